@@ -1,0 +1,34 @@
+import { startChild } from './child.js';
+import { ensureInstalled } from './install.js';
+
+function parseRequest(request) {
+  const { pathname, searchParams: query } = new URL(`http://localhost${request.url}`);
+  const route = query.get('rest_route') ?? /^\/wp-json(\/.*|)$/.exec(pathname)?.[1];
+  return { ...request, query, path: route === undefined ? pathname : route.replace(/\/+$/, '') || '/' };
+}
+
+/** See start.d.ts. */
+export async function startDemoWordPress({ port = 0, seed = true, onProgress = () => {} } = {}) {
+  await ensureInstalled(onProgress);
+  const { call, stop } = startChild(new URL('./wordpress/main.js', import.meta.url));
+  try {
+    onProgress('Starting WordPress');
+    const site = await call('start', port);
+    if (seed) {
+      onProgress('Writing the demo content');
+      await call('seed');
+    }
+    return {
+      ...site,
+      php: (code) => call('php', code),
+      addPlugin: (name, source) => call('addPlugin', name, source),
+      removePlugin: (name) => call('removePlugin', name),
+      requests: async () => (await call('requests')).map(parseRequest),
+      clearRequests: () => call('clearRequests'),
+      stop,
+    };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
