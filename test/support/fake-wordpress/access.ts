@@ -7,6 +7,16 @@ export type Viewer = Row | undefined;
 
 export const isAdmin = (viewer: Viewer): boolean => viewer?.roles.includes('administrator') ?? false;
 
+const AUTHOR_CAPABILITIES = 'read edit_posts edit_published_posts publish_posts upload_files';
+const ADMIN_CAPABILITIES = `${AUTHOR_CAPABILITIES} edit_others_posts edit_private_posts read_private_posts edit_pages
+  edit_others_pages edit_private_pages read_private_pages manage_categories moderate_comments list_users edit_users
+  edit_theme_options manage_options`;
+
+export function capabilitiesOf(user: Row) {
+  const names = (isAdmin(user) ? ADMIN_CAPABILITIES : AUTHOR_CAPABILITIES).split(/\s+/);
+  return Object.fromEntries([...names, ...user.roles].map((name) => [name, true]));
+}
+
 /** Wrong credentials are no error: the request goes on as an anonymous one. */
 export function authenticate(site: Site, headers: IncomingHttpHeaders): Viewer {
   const encoded = /^Basic (.+)$/i.exec(headers.authorization ?? '')?.[1];

@@ -1,3 +1,4 @@
+import { capabilitiesOf } from './access.ts';
 import { type Context, type Fields, type Resource, type Row, routeOf } from './resources.ts';
 import { type Site, shiftDate } from './site.ts';
 
@@ -32,7 +33,6 @@ const DEFAULTS: Fields = {
   menus: 0,
   locale: 'en_US',
   registered_date: '2020-01-01T00:00:00+00:00',
-  capabilities: { read: true },
   avatar_urls: {},
   author_name: 'A reader',
   author_email: 'reader@example.com',
@@ -62,6 +62,8 @@ function valueFor(site: Site, resource: Resource, row: Row, name: string) {
       return resource.slug;
     case 'count':
       return site.countPublished(resource.base, row.id);
+    case 'capabilities':
+      return capabilitiesOf(row);
     case 'guid':
       return `${site.url}/?p=${row.id}`;
     case 'link':
