@@ -1,0 +1,324 @@
+<?php
+/**
+ * Plugin Name: wpmirror
+ * Description: Tells wpmirror what has changed, so that the mirror follows at once. Sends IDs only, never content.
+ * Version: 0.1.0
+ * Requires at least: 5.6
+ * Requires PHP: 7.4
+ * License: MIT
+ *
+ * Put this file in wp-content/plugins and activate it, or put it in wp-content/mu-plugins.
+ * Then fill in Settings > wpmirror, or add to wp-config.php:
+ *
+ *     define('WPMIRROR_WEBHOOK_URL', 'https://mirror.example.com/webhooks/SITE');
+ *     define('WPMIRROR_WEBHOOK_SECRET', 'the webhook secret of that site');
+ *
+ * A request that changes anything ends with one Standard Webhooks message. It is not retried: what a lost message
+ * would have named is found by wpmirror's own checks.
+ */
+
+namespace WPMirror;
+
+defined('ABSPATH') || exit;
+
+const MAX_ITEMS = 500;
+const TIMEOUT_SECONDS = 5;
+const TIMEOUT_WHILE_VISITOR_WAITS_SECONDS = 2; // with less than a second left, some builds of cURL refuse to start
+const IGNORED_POST_TYPES = ['revision', 'oembed_cache', 'customize_changeset'];
+const IGNORED_POST_META = '/^(_edit_lock|_edit_last|_pingme|_encloseme|_oembed_.*)$/';
+const PROFILE_META = ['first_name', 'last_name', 'nickname', 'description', 'locale'];
+
+// Collecting
+
+/** What this request has changed. */
+final class Changes
+{
+    private static array $items = [];
+    private static bool $scheduled = false;
+
+    public static function add(string $kind, string $type, int $id): void
+    {
+        if ($id <= 0 || count(self::$items) > MAX_ITEMS || !is_reporting()) return;
+        self::$items["$kind $id"] = ['kind' => $kind, 'type' => $type, 'id' => $id];
+        if (self::$scheduled) return;
+        self::$scheduled = true;
+        // Registered from within shutdown, it runs after other plugins' shutdown functions, which may print or save.
+        register_shutdown_function('register_shutdown_function', [self::class, 'send']);
+    }
+
+    public static function forget(string $kind, int $id): void
+    {
+        if (count(self::$items) <= MAX_ITEMS) unset(self::$items["$kind $id"]);
+    }
+
+    public static function send(): void
+    {
+        if (!self::$items) return;
+        // An empty list asks wpmirror to check the whole site.
+        $error = deliver(count(self::$items) > MAX_ITEMS ? [] : array_values(self::$items), finish_response());
+        if ($error !== get_option('wpmirror_last_error', '')) update_option('wpmirror_last_error', $error, false);
+    }
+}
+
+function is_reporting(): bool
+{
+    if (defined('DOING_AUTOSAVE') && DOING_AUTOSAVE) return false;
+    // On a network, these IDs would belong to another site.
+    if (is_multisite() && ms_is_switched()) return false;
+    // A plugin that counts views writes as wpmirror reads. Reporting that would make it read again, for ever.
+    $method = $_GET['_method'] ?? $_SERVER['HTTP_X_HTTP_METHOD_OVERRIDE'] ?? $_SERVER['REQUEST_METHOD'] ?? '';
+    if (defined('REST_REQUEST') && REST_REQUEST && $method === 'GET') return false;
+    return setting('url') !== '' && setting('secret') !== '';
+}
+
+function post_changed($id): void
+{
+    // Given nothing, get_post() would answer with the global post.
+    $post = $id ? get_post($id) : null;
+    if (!$post || $post->post_status === 'auto-draft' || in_array($post->post_type, IGNORED_POST_TYPES, true)) return;
+    Changes::add('post', $post->post_type, $post->ID);
+}
+
+/** For the posts that WordPress is about to change by plain SQL, with no hook of their own. */
+function posts_changing(string $column, int $value): void
+{
+    global $wpdb;
+    if (!is_reporting()) return;
+    $sql = "SELECT ID FROM $wpdb->posts WHERE $column = %d AND post_type <> 'revision' LIMIT %d";
+    foreach ($wpdb->get_col($wpdb->prepare($sql, $value, MAX_ITEMS + 1)) as $id) post_changed($id);
+}
+
+function post_meta_changed($meta_ids, $post_id, $key): void
+{
+    // A site can silence a busy key, such as a view counter, with this filter.
+    if (apply_filters('wpmirror_ignore_post_meta', (bool) preg_match(IGNORED_POST_META, (string) $key), $key)) return;
+    if ($post_id) {
+        post_changed($post_id);
+        return;
+    }
+    // No post is named when a key is deleted from all of them, as a deleted picture's _thumbnail_id is.
+    foreach (array_slice((array) $meta_ids, 0, MAX_ITEMS + 1) as $meta_id) {
+        post_changed(get_metadata_by_mid('post', $meta_id)->post_id ?? null);
+    }
+}
+
+function sticky_posts_changed($old, $new): void
+{
+    [$old, $new] = [wp_parse_id_list($old ?: []), wp_parse_id_list($new ?: [])];
+    foreach (array_merge(array_diff($old, $new), array_diff($new, $old)) as $id) post_changed($id);
+}
+
+function assignment_changed($object_id, $term_taxonomy_ids, $taxonomy): void
+{
+    // Taxonomies can classify users and links too.
+    if ($object_id && is_object_in_taxonomy(get_post_type($object_id), $taxonomy)) post_changed($object_id);
+}
+
+function term_changed($id, $term_taxonomy_id, $taxonomy): void
+{
+    Changes::add('term', (string) $taxonomy, (int) $id);
+}
+
+/** Runs before and after a term is recounted. Every save of a post recounts its terms, mostly to the same number. */
+function compare_term_count($term_taxonomy_id): void
+{
+    global $wpdb;
+    static $before = null;
+    if (!is_reporting()) return;
+    $sql = "SELECT term_id, taxonomy, count FROM $wpdb->term_taxonomy WHERE term_taxonomy_id = %d";
+    $row = $wpdb->get_row($wpdb->prepare($sql, $term_taxonomy_id), ARRAY_A);
+    if (current_action() === 'edit_term_taxonomy') $before = $row;
+    elseif ($row && $row !== $before) Changes::add('term', $row['taxonomy'], (int) $row['term_id']);
+}
+
+function user_changed($id): void
+{
+    Changes::add('user', 'user', (int) $id);
+}
+
+function comment_changed($id): void
+{
+    Changes::add('comment', 'comment', (int) $id);
+}
+
+/** Most meta of terms, users and comments is bookkeeping, such as sessions. Only what the REST API shows counts. */
+function other_meta_changed(string $kind, int $id, string $key): void
+{
+    $type = get_object_subtype($kind, $id);
+    $registered = get_registered_meta_keys($kind, $type) + get_registered_meta_keys($kind);
+    $is_shown = !empty($registered[$key]['show_in_rest']) || ($kind === 'user' && in_array($key, PROFILE_META, true));
+    if ($type !== '' && $is_shown) Changes::add($kind, $type, $id);
+}
+
+function on(array $hooks, callable $callback): void
+{
+    foreach ($hooks as $hook) add_action($hook, $callback, 10, 3);
+}
+
+on(['wp_insert_post', 'add_attachment', 'edit_attachment'], __NAMESPACE__ . '\post_changed');
+on(['wp_media_attach_action'], fn ($action, $id) => post_changed($id));
+on(['before_delete_post', 'delete_attachment'], function ($id) {
+    post_changed($id);
+    if (get_post_type($id) !== 'revision') posts_changing('post_parent', (int) $id);
+});
+on(['added_post_meta', 'updated_post_meta', 'delete_post_meta'], __NAMESPACE__ . '\post_meta_changed');
+on(['update_option_sticky_posts'], __NAMESPACE__ . '\sticky_posts_changed');
+on(['add_option_sticky_posts'], fn ($name, $ids) => sticky_posts_changed([], $ids));
+on(['added_term_relationship', 'deleted_term_relationships'], __NAMESPACE__ . '\assignment_changed');
+
+on(['created_term', 'edited_term', 'delete_term'], __NAMESPACE__ . '\term_changed');
+on(['edit_term_taxonomy', 'edited_term_taxonomy'], __NAMESPACE__ . '\compare_term_count');
+// The children of a deleted term move up.
+on(['edited_term_taxonomies'], function ($term_taxonomy_ids) {
+    foreach ($term_taxonomy_ids as $term_taxonomy_id) {
+        $term = get_term_by('term_taxonomy_id', $term_taxonomy_id);
+        if ($term) Changes::add('term', $term->taxonomy, $term->term_id);
+    }
+});
+
+on(['user_register', 'profile_update', 'deleted_user', 'remove_user_from_blog'], __NAMESPACE__ . '\user_changed');
+on(['set_user_role', 'add_user_role', 'remove_user_role'], __NAMESPACE__ . '\user_changed');
+on(['delete_user'], fn ($id) => posts_changing('post_author', (int) $id));
+
+// Every write to a comment clears its cache, also where it has no other hook, as when its post is trashed.
+on(['clean_comment_cache'], __NAMESPACE__ . '\comment_changed');
+on(['wp_insert_comment'], function ($id, $comment) {
+    if ($comment->comment_approved === 'spam') Changes::forget('comment', (int) $id);
+});
+
+array_map(fn ($kind) => on(
+    ["added_{$kind}_meta", "updated_{$kind}_meta", "deleted_{$kind}_meta"],
+    fn ($meta_ids, $id, $key) => other_meta_changed($kind, (int) $id, (string) $key)
+), ['term', 'user', 'comment']);
+
+// Sending
+
+/** Lets the visitor go, where PHP can. Returns whether nobody is waiting any more. */
+function finish_response(): bool
+{
+    if (PHP_SAPI === 'cli') return true;
+    foreach (['fastcgi_finish_request', 'litespeed_finish_request'] as $finish) {
+        if (!function_exists($finish)) continue;
+        ignore_user_abort(true);
+        // An open session would hold up the same visitor's next request.
+        if (function_exists('session_status') && session_status() === PHP_SESSION_ACTIVE) session_write_close();
+        $finish();
+        return true;
+    }
+    return false;
+}
+
+/** The bytes to sign with, or '' for a `whsec_` secret that is not base64. */
+function signing_key(string $secret): string
+{
+    return strpos($secret, 'whsec_') === 0 ? (string) base64_decode(substr($secret, strlen('whsec_')), true) : $secret;
+}
+
+/** Returns what went wrong, or ''. */
+function deliver(array $items, bool $nobody_waits): string
+{
+    $key = signing_key(setting('secret'));
+    if ($key === '') return 'The secret starts with whsec_, but the rest of it is not base64.';
+
+    $now = time();
+    $id = 'msg_' . bin2hex(random_bytes(16));
+    $body = wp_json_encode([
+        'type' => 'wpmirror.changed',
+        'timestamp' => gmdate('Y-m-d\TH:i:s\Z', $now),
+        'data' => ['items' => $items],
+    ]);
+    // Not wp_safe_remote_post(): the administrator chose this URL, and it is often a private host or an unusual port.
+    $response = wp_remote_post(setting('url'), [
+        'body' => $body,
+        'headers' => [
+            'content-type' => 'application/json',
+            'webhook-id' => $id,
+            'webhook-timestamp' => (string) $now,
+            'webhook-signature' => 'v1,' . base64_encode(hash_hmac('sha256', "$id.$now.$body", $key, true)),
+        ],
+        'timeout' => $nobody_waits ? TIMEOUT_SECONDS : TIMEOUT_WHILE_VISITOR_WAITS_SECONDS,
+        'redirection' => 0,
+        'reject_unsafe_urls' => false,
+    ]);
+    if (is_wp_error($response)) return $response->get_error_message();
+    $status = (int) wp_remote_retrieve_response_code($response);
+    if ($status === 401) return 'wpmirror answered 401. Check that both sides have the same secret and the right time.';
+    return $status >= 200 && $status < 300 ? '' : "The webhook URL answered $status.";
+}
+
+// Settings
+
+function constant_for(string $name): string
+{
+    return 'WPMIRROR_WEBHOOK_' . strtoupper($name);
+}
+
+/** `url` or `secret`. A constant beats the settings page. */
+function setting(string $name): string
+{
+    return (string) (defined(constant_for($name)) ? constant(constant_for($name)) : get_option("wpmirror_webhook_$name", ''));
+}
+
+function sanitize_url_setting($value): string
+{
+    $url = is_string($value) ? trim($value) : '';
+    if ($url === '' || preg_match('~^https?://[^\s/]~i', $url)) return esc_url_raw($url);
+    add_settings_error('wpmirror', 'url', 'The webhook URL must start with http:// or https://.');
+    return get_option('wpmirror_webhook_url', '');
+}
+
+/** The page never shows the secret, so an empty field keeps it. */
+function sanitize_secret_setting($value): string
+{
+    $secret = is_string($value) ? trim($value) : '';
+    if (signing_key($secret) !== '') return $secret;
+    if ($secret !== '') add_settings_error('wpmirror', 'secret', 'A secret that starts with whsec_ must go on in base64.');
+    return get_option('wpmirror_webhook_secret', '');
+}
+
+function show_field(string $name, string $label, string $type, string $value, string $help): void
+{
+    $is_fixed = defined(constant_for($name));
+    printf(
+        '<tr><th scope="row"><label for="%1$s">%2$s</label></th><td>'
+            . '<input id="%1$s" name="%1$s" type="%3$s" value="%4$s" class="regular-text" autocomplete="new-password"%5$s>'
+            . '<p class="description">%6$s</p></td></tr>',
+        esc_attr("wpmirror_webhook_$name"),
+        esc_html($label),
+        esc_attr($type),
+        esc_attr($value),
+        $is_fixed ? ' disabled' : '',
+        esc_html($is_fixed ? 'Set by the constant ' . constant_for($name) . '.' : $help)
+    );
+}
+
+function show_settings_page(): void
+{
+    echo '<div class="wrap"><h1>wpmirror</h1>';
+    $error = get_option('wpmirror_last_error', '');
+    if ($error) printf('<div class="notice notice-error"><p>The last message failed: %s</p></div>', esc_html($error));
+    echo '<form method="post" action="options.php"><table class="form-table" role="presentation">';
+    show_field('url', 'Webhook URL', 'url', setting('url'), 'Such as https://mirror.example.com/webhooks/SITE. Empty sends nothing.');
+    $help = setting('secret') === '' ? 'The webhook secret that wpmirror has for this site.' : 'Saved. Leave it empty to keep it.';
+    show_field('secret', 'Secret', 'password', '', $help);
+    echo '</table>';
+    settings_fields('wpmirror');
+    submit_button();
+    echo '</form></div>';
+}
+
+function uninstall(): void
+{
+    array_map('delete_option', ['wpmirror_webhook_url', 'wpmirror_webhook_secret', 'wpmirror_last_error']);
+}
+
+add_action('admin_init', function () {
+    foreach (['url', 'secret'] as $name) {
+        $options = ['sanitize_callback' => __NAMESPACE__ . "\\sanitize_{$name}_setting"];
+        register_setting('wpmirror', "wpmirror_webhook_$name", $options);
+    }
+});
+add_action('admin_menu', function () {
+    add_options_page('wpmirror', 'wpmirror', 'manage_options', 'wpmirror', __NAMESPACE__ . '\show_settings_page');
+});
+register_activation_hook(__FILE__, fn () => register_uninstall_hook(__FILE__, __NAMESPACE__ . '\uninstall'));
