@@ -1,0 +1,127 @@
+import { WpmirrorError } from './errors.ts';
+import type { ResourceDescription } from './resource.ts';
+
+type OneOrMany<T> = T | readonly T[];
+
+/** REST query parameters, by their REST names. Any taxonomy's REST base, and its `_exclude`, works as `tags` does. */
+export type Filter = {
+  search?: string;
+  search_columns?: OneOrMany<string>;
+  author?: OneOrMany<number>;
+  author_exclude?: OneOrMany<number>;
+  order?: 'asc' | 'desc';
+  orderby?: string;
+  slug?: OneOrMany<string>;
+  status?: OneOrMany<string>;
+  tax_relation?: 'AND' | 'OR';
+  categories?: OneOrMany<number>;
+  categories_exclude?: OneOrMany<number>;
+  tags?: OneOrMany<number>;
+  tags_exclude?: OneOrMany<number>;
+  sticky?: boolean;
+  parent?: OneOrMany<number>;
+  parent_exclude?: OneOrMany<number>;
+  menu_order?: number;
+  [taxonomy: string]: OneOrMany<number> | OneOrMany<string> | boolean | undefined;
+};
+
+/** A checked filter: fields in order, sets sorted and without repeats. */
+export type CanonicalFilter = Record<string, string | number | boolean | string[] | number[]>;
+
+type FieldType = 'text' | 'texts' | 'ids' | 'integer' | 'boolean' | readonly string[];
+
+const FIELD_TYPES = new Map<string, FieldType>([
+  ['search', 'text'],
+  ['search_columns', 'texts'],
+  ['author', 'ids'],
+  ['author_exclude', 'ids'],
+  ['order', ['asc', 'desc']],
+  ['orderby', 'text'],
+  ['slug', 'texts'],
+  ['status', 'texts'],
+  ['tax_relation', ['AND', 'OR']],
+  ['sticky', 'boolean'],
+  ['parent', 'ids'],
+  ['parent_exclude', 'ids'],
+  ['menu_order', 'integer'],
+]);
+
+const REFUSALS: [fields: string[], reason: string][] = [
+  [['page', 'per_page', 'offset'], 'wpmirror does the paging; use the perPage option and loadNextPage'],
+  [['include', 'exclude'], 'wpmirror selects by ID when it fetches bodies; read single items with item()'],
+  [
+    ['after', 'before', 'modified_after', 'modified_before'],
+    'wpmirror uses date ranges to find changes; filter by date in SQL',
+  ],
+];
+
+/** Keeps a request well inside the 8 KB that common web servers allow. */
+const MAX_FILTER_LENGTH = 2000;
+
+function refuse(field: string, problem: string): never {
+  throw new WpmirrorError('bad_filter', `The filter field "${field}" ${problem}.`);
+}
+
+function typeOf(resource: ResourceDescription, field: string): FieldType {
+  const refusal = REFUSALS.find(([fields]) => fields.includes(field));
+  if (refusal) refuse(field, `is refused: ${refusal[1]}`);
+  const taxonomyFields = resource.taxonomies.flatMap((base) => [base, `${base}_exclude`]);
+  // A site that is too old for search_columns ignores it, and the list is still what that site gives.
+  const offers = (name: string): boolean => resource.params.includes(name === 'search_columns' ? 'search' : name);
+  const offered = [...FIELD_TYPES.keys(), ...taxonomyFields].filter(offers);
+  if (!offered.includes(field)) refuse(field, `is unknown for ${resource.name}: use ${offered.join(', ')}`);
+  return FIELD_TYPES.get(field) ?? 'ids';
+}
+
+function toInteger(field: string, value: unknown): number {
+  const number = typeof value === 'string' && /^-?\d+$/.test(value) ? Number(value) : value;
+  return Number.isSafeInteger(number) ? (number as number) : refuse(field, 'takes whole numbers');
+}
+
+function toText(field: string, value: unknown): string {
+  return typeof value === 'string' && !/[\0\p{Cs}]/u.test(value) ? value : refuse(field, 'takes plain text');
+}
+
+function canonicalValue(field: string, type: FieldType, value: unknown): CanonicalFilter[string] {
+  const values: unknown[] = Array.isArray(value) ? value : [value];
+  if (values.length === 0) refuse(field, 'is an empty set, which WordPress would ignore: leave it out');
+  switch (type) {
+    case 'text':
+      return toText(field, value);
+    case 'integer':
+      return toInteger(field, value);
+    case 'boolean':
+      return typeof value === 'boolean' ? value : refuse(field, 'takes true or false');
+    case 'ids':
+      return [...new Set(values.map((each) => toInteger(field, each)))].sort((a, b) => a - b);
+    case 'texts':
+      return [...new Set(values.flatMap((each) => toText(field, each).split(',')))].sort();
+    default:
+      return type.includes(value as string) ? (value as string) : refuse(field, `takes ${type.join(' or ')}`);
+  }
+}
+
+export function canonicalFilter(resource: ResourceDescription, filter: unknown): CanonicalFilter {
+  if (typeof filter !== 'object' || filter === null || Array.isArray(filter)) {
+    throw new WpmirrorError('bad_filter', 'A filter is an object of REST parameters, such as { status: ["draft"] }.');
+  }
+  const canonical: CanonicalFilter = {};
+  for (const [field, value] of Object.entries(filter).sort(([a], [b]) => (a < b ? -1 : 1))) {
+    if (value === undefined) continue;
+    const type = typeOf(resource, field);
+    if (field === 'search' && value === '') continue;
+    canonical[field] = canonicalValue(field, type, value);
+    if (new URLSearchParams(filterQuery(canonical)).toString().length > MAX_FILTER_LENGTH) {
+      refuse(field, `takes the filter past its limit of ${MAX_FILTER_LENGTH} characters`);
+    }
+  }
+  return canonical;
+}
+
+export function filterQuery(filter: CanonicalFilter): Record<string, string> {
+  return Object.fromEntries(Object.entries(filter).map(([field, value]) => [field, String(value)]));
+}
+
+export function asksForTrash(filter: CanonicalFilter): boolean {
+  return Array.isArray(filter.status) && (filter.status as string[]).includes('trash');
+}
