@@ -1,0 +1,149 @@
+import type { Readable } from 'node:stream';
+import { promisify } from 'node:util';
+import { brotliDecompress, gunzip, inflate } from 'node:zlib';
+import { Agent, type Dispatcher, EnvHttpProxyAgent, request } from 'undici';
+import { messageOf, systemCodeOf } from '../sync/errors.ts';
+import { SiteError } from './site-error.ts';
+
+const MAX_REDIRECTS = 5;
+const CONNECT_TIMEOUT_MS = 5000;
+const DECOMPRESS = new Map([
+  ['gzip', promisify(gunzip)],
+  ['x-gzip', promisify(gunzip)],
+  ['deflate', promisify(inflate)],
+  ['br', promisify(brotliDecompress)],
+]);
+
+export type HttpRequest = {
+  url: URL;
+  headers: Record<string, string>;
+  /** Credentials and custom headers. They go to the origin of `url` and nowhere else. */
+  privateHeaders: Record<string, string>;
+  /** For the whole exchange: redirects, and a body that drips, included. */
+  timeoutMs: number;
+  /** After decompression. */
+  maxBytes: number;
+  signal: AbortSignal;
+};
+
+export type HttpReply = { url: URL; status: number; headers: Record<string, string>; text: string; wireBytes: number };
+
+export function createDispatcher(env: NodeJS.ProcessEnv = process.env): Dispatcher {
+  const options = {
+    connect: { timeout: CONNECT_TIMEOUT_MS },
+    headersTimeout: 0,
+    bodyTimeout: 0,
+    maxHeaderSize: 65_536,
+  };
+  if (!(env.https_proxy || env.HTTPS_PROXY || env.http_proxy || env.HTTP_PROXY)) return new Agent(options);
+  const noProxy = env.no_proxy ?? env.NO_PROXY ?? '';
+  return new EnvHttpProxyAgent({ ...options, noProxy: noProxy === '*' ? '*' : `${noProxy},localhost,127.0.0.1,[::1]` });
+}
+
+function tooLarge(url: URL, maxBytes: number): SiteError {
+  return new SiteError('bad_reply', `${url.origin} sent a reply over the size limit of ${maxBytes / 2 ** 20} MB.`);
+}
+
+async function readBody(body: Readable, url: URL, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > maxBytes) throw tooLarge(url, maxBytes);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks, size);
+}
+
+async function decode(bytes: Buffer, encodings: string, url: URL, maxBytes: number): Promise<Buffer> {
+  let decoded = bytes;
+  for (const encoding of encodings.toLowerCase().split(',', 3).reverse()) {
+    const decompress = DECOMPRESS.get(encoding.trim());
+    if (!decompress || decoded.length === 0) continue;
+    try {
+      decoded = await decompress(decoded, { maxOutputLength: maxBytes, chunkSize: 262_144 });
+    } catch (cause) {
+      if (systemCodeOf(cause) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(url, maxBytes);
+      // Some proxies unpack a reply and leave its header on.
+      if (/^\s*[[{]/.test(decoded.toString('utf8', 0, 16))) continue;
+      throw new SiteError('bad_reply', `${url.origin} sent a damaged ${encoding} reply.`, { cause });
+    }
+  }
+  return decoded;
+}
+
+function unreachable(url: URL, cause: unknown): SiteError {
+  const code = systemCodeOf(cause);
+  const say = (problem: string): SiteError =>
+    new SiteError('site_unreachable', `Cannot reach ${url.origin}: ${problem}.`, { cause });
+  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return say('the host name is not found, so check the URL');
+  if (code === 'ECONNREFUSED') return say('the connection was refused, so check the URL and that the site is up');
+  if (/CERT|SIGNATURE/.test(code)) {
+    return say(`its certificate is not trusted (${code}), so renew it or name its issuer in NODE_EXTRA_CA_CERTS`);
+  }
+  if (/SSL|EPROTO/.test(code)) return say('it does not speak https, so start the URL with http://');
+  return say(`the connection failed (${messageOf(cause)}), so check the network and that the site is up`);
+}
+
+function redirectTarget(from: URL, location: string, { url, privateHeaders }: HttpRequest): URL {
+  const target = URL.canParse(location, from.href) ? new URL(location, from) : undefined;
+  if (!target || !/^https?:$/.test(target.protocol) || target.username) {
+    throw new SiteError('site_redirects', `${from.origin} redirects to something that is not a web address.`);
+  }
+  const bare = (each: URL): string => each.hostname.replace(/^www\./, '');
+  const sameSite = bare(target) === bare(url) && !(url.protocol === 'https:' && target.protocol === 'http:');
+  if (target.origin === url.origin || (sameSite && Object.keys(privateHeaders).length === 0)) return target;
+  const reason = sameSite
+    ? 'credentials and custom headers stay with the origin they were given for'
+    : 'that is another site';
+  throw new SiteError(
+    'site_redirects',
+    `${url.origin} redirects to ${target.origin}, and ${reason}: if it is the right one, use ${target.origin} as the URL.`,
+  );
+}
+
+async function exchange(dispatcher: Dispatcher, options: HttpRequest, signal: AbortSignal): Promise<HttpReply> {
+  const headers = { ...options.headers, 'accept-encoding': 'gzip, br', ...options.privateHeaders };
+  let { url } = options;
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const response = await request(url, { dispatcher, headers, signal });
+    const received = Object.fromEntries(Object.entries(response.headers).map(([name, value]) => [name, String(value)]));
+    if ([301, 302, 303, 307, 308].includes(response.statusCode) && received.location) {
+      await response.body.dump();
+      url = redirectTarget(url, received.location, options);
+      continue;
+    }
+    const bytes = await readBody(response.body, url, options.maxBytes);
+    const decoded = await decode(bytes, received['content-encoding'] ?? '', url, options.maxBytes);
+    return { url, status: response.statusCode, headers: received, text: decoded.toString(), wireBytes: bytes.length };
+  }
+  throw new SiteError(
+    'site_redirects',
+    `${options.url.origin} redirects more than ${MAX_REDIRECTS} times in a row: check the site's address settings.`,
+  );
+}
+
+/** One GET, with redirects followed where that is safe and the body decompressed, all within the limits. */
+export async function httpGet(dispatcher: Dispatcher, options: HttpRequest): Promise<HttpReply> {
+  const { url, timeoutMs, signal } = options;
+  signal.throwIfAborted();
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  const timer = setTimeout(abort, timeoutMs);
+  signal.addEventListener('abort', abort);
+  try {
+    return await exchange(dispatcher, options, controller.signal);
+  } catch (cause) {
+    signal.throwIfAborted();
+    if (cause instanceof SiteError) throw cause;
+    if (!controller.signal.aborted) throw unreachable(url, cause);
+    throw new SiteError(
+      'site_unreachable',
+      `${url.origin} timed out after ${timeoutMs / 1000} s: check that the site is up, or raise its timeout.`,
+      { status: 408, cause },
+    );
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', abort);
+  }
+}

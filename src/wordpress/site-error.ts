@@ -1,0 +1,23 @@
+import { type ErrorCode, plainText, WpmirrorError } from '../sync/errors.ts';
+
+export type SiteErrorDetails = {
+  status?: number;
+  /** The `code` of WordPress's own JSON error. A proxy or firewall gives none. */
+  wpCode?: string;
+  retryAfterMs?: number;
+  cause?: unknown;
+};
+
+/** A request to a site that did not give what was asked for. */
+export class SiteError extends WpmirrorError {
+  readonly status: number | undefined;
+  readonly wpCode: string | undefined;
+  readonly retryAfterMs: number | undefined;
+
+  constructor(code: ErrorCode, message: string, { status, wpCode, retryAfterMs, cause }: SiteErrorDetails = {}) {
+    super(code, plainText(message), { cause });
+    this.status = status;
+    this.wpCode = wpCode;
+    this.retryAfterMs = retryAfterMs;
+  }
+}
