@@ -1,0 +1,85 @@
+import { type Body, parseGmt } from '../sync/resource.ts';
+import type { SiteContext } from '../sync/settings.ts';
+import { titleOf } from '../sync/title.ts';
+import type { Change } from './change-log.ts';
+import type { Queryable } from './connect.ts';
+
+export type BodyBatch = {
+  /** A JSON array as the site wrote it. Postgres parses it, so nothing is encoded twice. */
+  json: string;
+  /** The items of `json` to store, each with its index there. */
+  items: { index: number; body: Body; live: boolean }[];
+  context: SiteContext;
+  trimmed: boolean;
+  omit: string[];
+};
+
+const textOrNull = (value: unknown): string | null => (typeof value === 'string' ? value : null);
+
+/** Upserts the bodies, and returns what that changed for a reader of the views. */
+export async function storeBodies(sql: Queryable, resourceId: number, batch: BodyBatch): Promise<Change[]> {
+  if (batch.items.length === 0) return [];
+  const columns = batch.items.map(({ index, body, live }) => ({
+    n: index + 1,
+    id: body.id,
+    live,
+    status: textOrNull(body.status),
+    slug: textOrNull(body.slug),
+    title: titleOf(body)?.toWellFormed().replaceAll('\0', '') ?? null,
+    date_ms: parseGmt(body.date_gmt),
+    modified_ms: parseGmt(body.modified_gmt),
+  }));
+  const nested = batch.omit.filter((path) => path.includes('.'));
+  const kept = sql`body - ${batch.omit.filter((path) => !path.includes('.'))}::text[]`;
+  const rows = await sql<{ id: number; live: boolean; wasLive: boolean; same: boolean }[]>`
+    with incoming as materialized (
+      select given.*, ${nested.length > 0 ? sql`wpmirror.without_paths(${kept}, ${nested}::text[])` : kept} as data
+      from jsonb_array_elements(${batch.json}::text::jsonb) with ordinality sent(body, n)
+      join json_to_recordset(${JSON.stringify(columns)}::text::json)
+        given(n int8, id int8, live bool, status text, slug text, title text, date_ms float8, modified_ms float8) using (n)
+    ), stored as (
+      insert into wpmirror.entities as old
+        (resource_id, id, context, live, trimmed, status, slug, title, date_gmt, modified_gmt, fetched_at, data)
+      select ${resourceId}, id, ${batch.context}, live, ${batch.trimmed}, status, slug, title,
+             to_timestamp(date_ms / 1000), to_timestamp(modified_ms / 1000), clock_timestamp(), data
+      from incoming
+      on conflict (resource_id, id) do update set
+        (context, live, trimmed, status, slug, title, date_gmt, modified_gmt, fetched_at) =
+        (excluded.context, excluded.live, excluded.trimmed, excluded.status, excluded.slug, excluded.title,
+         excluded.date_gmt, excluded.modified_gmt, excluded.fetched_at),
+        -- Keeping the old value spares Postgres writing an equal one again.
+        data = case when old.data = excluded.data then old.data else excluded.data end
+    )
+    -- This part of the statement still sees the rows as they were.
+    select i.id, i.live, coalesce(e.live, false) as was_live, coalesce(e.data = i.data, false) as same
+    from incoming i left join lateral (
+      select live, data from wpmirror.entities where resource_id = ${resourceId} and id = i.id offset 0) e on true
+    order by i.id`;
+
+  return rows.flatMap(({ id, live, wasLive, same }): Change[] => {
+    if (live !== wasLive) return [{ id, action: live ? 'created' : 'deleted' }];
+    return live && !same ? [{ id, action: 'updated' }] : [];
+  });
+}
+
+/** Removes entities altogether, and returns a change for each that a reader could see. */
+export async function deleteEntities(sql: Queryable, resourceId: number, ids: number[]): Promise<Change[]> {
+  if (ids.length === 0) return [];
+  await sql`delete from wpmirror.entity_state where resource_id = ${resourceId} and id = any(${ids}::int8[])`;
+  const rows = await sql<{ id: number; live: boolean }[]>`
+    delete from wpmirror.entities where resource_id = ${resourceId} and id = any(${ids}::int8[]) returning id, live`;
+  return rows.filter((row) => row.live).map(({ id }) => ({ id, action: 'deleted' }));
+}
+
+/** Stored bodies, less the fields in `without`. */
+export async function loadBodies(
+  sql: Queryable,
+  resourceId: number,
+  ids: number[],
+  without: string[],
+): Promise<Map<number, Body>> {
+  if (ids.length === 0) return new Map();
+  const rows = await sql<{ id: number; data: Body }[]>`
+    select id, data - ${without}::text[] as data from wpmirror.entities where resource_id = ${resourceId} and id = any(${ids}::int8[])`;
+  return new Map(rows.map((row) => [row.id, row.data]));
+}

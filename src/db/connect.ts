@@ -1,0 +1,58 @@
+import postgres from 'postgres';
+import { messageOf, systemCodeOf, WpmirrorError } from '../sync/errors.ts';
+
+/** Rows have camelCase keys. `bigint` arrives as a number, and `timestamptz` goes both ways as milliseconds. */
+export type Sql = postgres.Sql;
+/** The pool, or a transaction on it. */
+export type Queryable = postgres.ISql;
+
+const POOL_SIZE = 8;
+const CONNECT_TIMEOUT_SECONDS = 5;
+/** The backstop for a connection that has gone silent. No routine query comes near it. */
+const QUERY_TIMEOUT_SECONDS = 15;
+
+export function connect(url: string, overrides: postgres.Options<Record<string, never>> = {}): Sql {
+  const number = { to: 20, from: [20], serialize: String, parse: Number };
+  const time = { to: 1184, from: [1184], serialize: (ms: number) => new Date(ms).toISOString(), parse: Date.parse };
+  return postgres(url, {
+    max: POOL_SIZE,
+    connect_timeout: CONNECT_TIMEOUT_SECONDS,
+    query_timeout: QUERY_TIMEOUT_SECONDS,
+    cancel_timeout: 2,
+    idle_timeout: 60,
+    keep_alive: 10,
+    backoff: (retries) => Math.min(2, 0.05 * 2 ** retries),
+    onnotice: () => {},
+    connection: { application_name: 'wpmirror', DateStyle: 'ISO' },
+    transform: { column: { from: postgres.toCamel } },
+    types: { number, time } as never,
+    ...overrides,
+  });
+}
+
+/** For one job that may take long, with the driver's own types and column names. */
+export function connectPlain(url: string): Sql {
+  return connect(url, { max: 1, query_timeout: 0, idle_timeout: 0, transform: {}, types: {} });
+}
+
+/** Host, port and path of a service's URL, without its password. */
+export function addressOf(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  return parsed ? `${parsed.host}${parsed.pathname}` : 'the configured address';
+}
+
+const LOST = /^(E[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|08\w{3}|57P0\d|53300|25P03)$/;
+
+/** Whether waiting may cure it. */
+export function isConnectionError(error: unknown): boolean {
+  return LOST.test(systemCodeOf(error));
+}
+
+export function databaseError(url: string, error: unknown): WpmirrorError {
+  if (error instanceof WpmirrorError) return error;
+  // Drizzle's own message holds the whole statement.
+  const cause = error instanceof Error && 'query' in error && error.cause instanceof Error ? error.cause : error;
+  const fix = isConnectionError(cause) ? 'that the server is up' : 'the role, its password and its rights';
+  const message = `Cannot use Postgres at ${addressOf(url)} (${messageOf(cause)}): check DATABASE_URL and ${fix}.`;
+  return new WpmirrorError('database_unavailable', message, { cause });
+}

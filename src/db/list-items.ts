@@ -1,0 +1,61 @@
+import type { Queryable } from './connect.ts';
+
+export async function listItemIds(sql: Queryable, listId: number): Promise<number[]> {
+  const [row] = await sql<[{ ids: number[] }]>`
+    select array(select id from wpmirror.list_items where list_id = ${listId} order by position) as ids`;
+  return row.ids;
+}
+
+/** Turns the order `before` into `after`, writing only the rows that differ. Returns whether any did. */
+export async function reorderList(sql: Queryable, listId: number, before: number[], after: number[]): Promise<boolean> {
+  const kept = new Set(after);
+  const gone = before.filter((id) => !kept.has(id));
+  const positions = [...after.keys()].filter((position) => before[position] !== after[position]);
+  if (gone.length > 0)
+    await sql`delete from wpmirror.list_items where list_id = ${listId} and id = any(${gone}::int8[])`;
+  if (positions.length > 0) {
+    await sql`
+      insert into wpmirror.list_items (list_id, id, position)
+      select ${listId}, * from unnest(${positions.map((position) => after[position] as number)}::int8[], ${positions}::int[])
+      on conflict (list_id, id) do update set position = excluded.position`;
+  }
+  return gone.length + positions.length > 0;
+}
+
+/** Which of `ids` each list of the resource holds. Lists that hold none are left out. */
+export async function membership(sql: Queryable, resourceId: number, ids: number[]): Promise<Map<number, number[]>> {
+  const rows = await sql<{ listId: number; ids: number[] }[]>`
+    select l.id as list_id, array(select id from wpmirror.list_items where list_id = l.id and id = any(${ids}::int8[])) as ids
+    from wpmirror.lists l where l.resource_id = ${resourceId} and l.mode <> 'mirror'`;
+  return new Map(rows.filter((row) => row.ids.length > 0).map((row) => [row.listId, row.ids]));
+}
+
+/** Tells the observers of each list that shows one of these entities. */
+export async function touchListsHolding(sql: Queryable, resourceId: number, ids: number[]): Promise<void> {
+  if (ids.length === 0) return;
+  await sql`
+    update wpmirror.list_state s set data_version = data_version + 1 from wpmirror.lists l
+    where l.resource_id = ${resourceId} and l.mode <> 'mirror' and s.list_id = l.id
+      and exists (select from wpmirror.list_items where list_id = l.id and id = any(${ids}::int8[]))`;
+}
+
+/** Those of `ids` that have not been removed, or found in the trash, since a pass listed them. */
+export async function showableIds(
+  sql: Queryable,
+  resourceId: number,
+  ids: number[],
+  withTrash: boolean,
+): Promise<Set<number>> {
+  const [row] = await sql<[{ ids: number[] }]>`
+    select array(
+      select id from wpmirror.entity_state where resource_id = ${resourceId} and id = any(${ids}::int8[])
+        and (${withTrash} or member_since is not null or state <> 'cached')) as ids`;
+  return new Set(row.ids);
+}
+
+export async function failedInList(sql: Queryable, list: { id: number; resourceId: number }): Promise<number[]> {
+  const rows = await sql<{ id: number }[]>`
+    select s.id from wpmirror.entity_state s join wpmirror.list_items i on i.list_id = ${list.id} and i.id = s.id
+    where s.resource_id = ${list.resourceId} and s.due_at is not null and s.error is not null`;
+  return rows.map((row) => row.id);
+}

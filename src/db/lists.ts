@@ -1,0 +1,144 @@
+import type { ErrorCode } from '../sync/errors.ts';
+import type { CanonicalFilter } from '../sync/filter.ts';
+import { type ListIdentity, type ListKey, type ListMode, listKey } from '../sync/list-key.ts';
+import type { Priority } from '../sync/settings.ts';
+import type { WalkPlan } from '../sync/walk.ts';
+import type { Queryable } from './connect.ts';
+
+export type PassRequest = {
+  /** `check`: the quick check. `walk`: every page. `reload`: pages 1 to `depth`. `append`: the next page. */
+  kind: 'check' | 'walk' | 'reload' | 'append';
+  priority: Priority;
+  /** Nobody waits for it, so it may put off a walk that would be needed every time. */
+  scheduled: boolean;
+  depth?: number;
+};
+
+export type Pass = PassRequest & {
+  startedAt: number;
+  /** The highest page that has a step. */
+  lastPage: number;
+  plan?: WalkPlan;
+  pageLimit?: number;
+  /** A walk of one page that stands in for a quick check. */
+  quick?: boolean;
+  /** The total, and the site's clock, at the first page. */
+  total?: number | null;
+  siteMs?: number;
+  /** How often the walk has begun again because the list moved under it. */
+  round: number;
+};
+
+export type ListState = {
+  /** Raised by every walk and reload. */
+  version: number;
+  /** Raised whenever what `items()` would give has changed. */
+  dataVersion: number;
+  pass: Pass | null;
+  followUp: PassRequest | null;
+  error: string | null;
+  errorCode: ErrorCode | null;
+  errorAt: number | null;
+  failures: number;
+  currentPage: number;
+  totalPages: number | null;
+  totalItems: number | null;
+  hasMorePages: boolean;
+  itemCount: number;
+  firstPageFetchedAt: number | null;
+  lastPageFetchedAt: number | null;
+  /** When the last pass that ended, well or not, had started. */
+  attemptedAt: number | null;
+  /** When the last pass that accounted for everything had started. */
+  confirmedAt: number | null;
+  /** When the last whole walk had started; 0 if another is owed. */
+  walkedAt: number | null;
+  /** The site's clock at `confirmedAt`. */
+  checkedSiteMs: number | null;
+  /** Since when an item is known to have changed in a way that may change this list. */
+  outdatedAt: number | null;
+};
+
+export type List = ListState & {
+  id: number;
+  siteId: number;
+  resourceId: number;
+  key: ListKey;
+  mode: ListMode;
+  filter: CanonicalFilter;
+  metadataOnly: boolean;
+  perPage: number;
+};
+
+const fromLists = (sql: Queryable) =>
+  sql`select * from wpmirror.lists l join wpmirror.list_state s on s.list_id = l.id`;
+
+export async function findList(sql: Queryable, id: number): Promise<List | undefined> {
+  const [row] = await sql<List[]>`${fromLists(sql)} where l.id = ${id}`;
+  return row;
+}
+
+export async function findListByKey(sql: Queryable, siteId: number, key: ListKey): Promise<List | undefined> {
+  const [row] = await sql<List[]>`${fromLists(sql)} where l.site_id = ${siteId} and l.key = ${key}`;
+  return row;
+}
+
+export function listsOfSite(sql: Queryable, siteId: number): Promise<List[]> {
+  return sql<List[]>`${fromLists(sql)} where l.site_id = ${siteId} order by l.resource_id, l.id`;
+}
+
+export function listsOfResource(sql: Queryable, resourceId: number): Promise<List[]> {
+  return sql<List[]>`${fromLists(sql)} where l.resource_id = ${resourceId}`;
+}
+
+/** Lists with no running pass that were outdated at least `afterMs` ago, and not reloaded within `gapMs`. */
+export function outdatedLists(sql: Queryable, siteNames: string[], afterMs: number, gapMs: number): Promise<List[]> {
+  return sql<List[]>`
+    ${fromLists(sql)}
+    where s.outdated_at < now() - ${afterMs}::int * interval '1 ms' and s.pass is null
+      and l.site_id in (select id from wpmirror.sites where name = any(${siteNames}::text[]))
+      -- A long list costs more to reload, so it waits longer.
+      and s.attempted_at < now() - (${gapMs}::int * (1 + s.current_page / 5 + s.failures * s.failures)) * interval '1 ms'`;
+}
+
+/** Finds the list or creates it. `perPage` counts only for a new one. */
+export async function ensureList(
+  sql: Queryable,
+  resource: { id: number; siteId: number },
+  identity: ListIdentity,
+  perPage: number,
+): Promise<List> {
+  const key = listKey(identity);
+  const known = await findListByKey(sql, resource.siteId, key);
+  if (known) return known;
+  await sql`
+    with created as (
+      insert into wpmirror.lists (site_id, resource_id, key, mode, filter, metadata_only, per_page)
+      values (${resource.siteId}, ${resource.id}, ${key}, ${identity.mode}, ${JSON.stringify(identity.filter)}::text::jsonb,
+              ${identity.metadataOnly}, ${perPage})
+      on conflict do nothing returning id
+    )
+    insert into wpmirror.list_state (list_id) select id from created`;
+  return ensureList(sql, resource, identity, perPage);
+}
+
+/** Call this only inside `withResource`. */
+export async function updateList(sql: Queryable, id: number, changes: Partial<ListState>): Promise<void> {
+  const toColumn = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  const columns = Object.fromEntries(Object.entries(changes).map(([key, value]) => [toColumn(key), value]));
+  await sql`update wpmirror.list_state set ${sql(columns as Record<string, never>)} where list_id = ${id}`;
+}
+
+/** Keeps lists from being dropped as unused. */
+export async function touchLists(sql: Queryable, ids: number[]): Promise<void> {
+  await sql`update wpmirror.lists set opened_at = now() where id = any(${ids}::int[]) and opened_at < now() - interval '1 second'`;
+}
+
+export async function deleteList(sql: Queryable, id: number): Promise<void> {
+  await sql`delete from wpmirror.lists where id = ${id}`;
+}
+
+export function unusedLists(sql: Queryable, siteId: number, keepMs: number): Promise<List[]> {
+  return sql<List[]>`
+    ${fromLists(sql)} where l.site_id = ${siteId} and l.mode <> 'mirror' and l.opened_at < now() - ${keepMs}::float8 * interval '1 ms'`;
+}

@@ -1,0 +1,75 @@
+import type { ResourceDescription } from '../sync/resource.ts';
+import type { Queryable, Sql } from './connect.ts';
+import type { SiteRow } from './sites.ts';
+
+export type Quirks = {
+  /** Its items turned out to have no `modified_gmt`. */
+  undated?: boolean;
+  /** It declares `offset`, and does not obey it. */
+  noOffset?: boolean;
+  /** Its last walk gave fewer rows than its total. */
+  hidesRows?: boolean;
+  /** The most rows that it gives at once, if fewer than 100. */
+  pageSize?: number;
+  /** The fields that its unfiltered bodies have shown, and whether every one of them had all. */
+  fields?: { names: string[]; uniform: boolean };
+};
+
+export type ResourceRow = {
+  id: number;
+  siteId: number;
+  name: string;
+  description: ResourceDescription;
+  quirks: Quirks;
+  batchSize: number;
+  batchShrunkAt: number | null;
+};
+
+export function resourcesOf(sql: Queryable, siteId: number): Promise<ResourceRow[]> {
+  return sql<ResourceRow[]>`select * from wpmirror.resources where site_id = ${siteId} order by id`;
+}
+
+export async function findResource(sql: Queryable, id: number): Promise<ResourceRow | undefined> {
+  const [row] = await sql<ResourceRow[]>`select * from wpmirror.resources where id = ${id}`;
+  return row;
+}
+
+/** A resource that is no longer found stays: its data is kept, and its list reports that the site withholds it. */
+export async function saveResources(
+  sql: Queryable,
+  siteId: number,
+  descriptions: ResourceDescription[],
+): Promise<void> {
+  const found = sql`(
+    select description ->> 'name' as name, description, n
+    from jsonb_array_elements(${JSON.stringify(descriptions)}::text::jsonb) with ordinality each(description, n))`;
+  await sql`
+    update wpmirror.resources r set description = found.description from ${found} found
+    where r.site_id = ${siteId} and r.name = found.name and r.description <> found.description`;
+  // Not an upsert, which would use up an ID for each known resource at each discovery.
+  await sql`
+    insert into wpmirror.resources (site_id, name, description)
+    select ${siteId}, name, description from ${found} found
+    where not exists (select from wpmirror.resources where site_id = ${siteId} and name = found.name)
+    order by n on conflict do nothing`;
+}
+
+export async function saveDiscovery(
+  sql: Sql,
+  siteId: number,
+  found: Pick<SiteRow, 'root' | 'title' | 'timeZone' | 'skipped'> & { resources: ResourceDescription[] },
+): Promise<void> {
+  await saveResources(sql, siteId, found.resources);
+  await sql`
+    update wpmirror.sites set root = ${found.root}, title = ${found.title}, time_zone = ${found.timeZone},
+      skipped = ${JSON.stringify(found.skipped)}::text::jsonb, discovered_at = clock_timestamp()
+    where id = ${siteId}`;
+}
+
+export async function addQuirks(sql: Queryable, id: number, quirks: Quirks): Promise<void> {
+  await sql`update wpmirror.resources set quirks = quirks || ${JSON.stringify(quirks)}::text::jsonb where id = ${id}`;
+}
+
+export async function shrinkBatches(sql: Queryable, id: number, size: number): Promise<void> {
+  await sql`update wpmirror.resources set batch_size = ${size}, batch_shrunk_at = now() where id = ${id}`;
+}

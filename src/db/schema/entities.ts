@@ -1,0 +1,92 @@
+import { sql } from 'drizzle-orm';
+import { boolean, index, integer, jsonb, primaryKey, smallint, text, uuid } from 'drizzle-orm/pg-core';
+import { int8, time, wpmirror } from './columns.ts';
+
+// `resource_id` has no foreign key in this file: checking one for each row would slow every batch.
+// `forget-site.ts` deletes these rows itself.
+
+/** The columns are explained on the type `Entity`. Rows with `member_since` are the resource's list of everything. */
+export const entityState = wpmirror.table(
+  'entity_state',
+  {
+    resourceId: integer().notNull(),
+    id: int8().notNull(),
+    state: text().notNull(),
+    modifiedGmt: text(),
+    parent: int8(),
+    menuOrder: int8(),
+    memberSince: time(),
+    fingerprint: text(),
+    listedFingerprint: text(),
+    dueAt: time(),
+    priority: smallint().notNull(),
+    /** Until when a job is trusted to be in the queue. After that, another is made. */
+    queuedUntil: time(),
+    claim: uuid(),
+    leaseUntil: time(),
+    again: boolean().notNull(),
+    recheck: boolean().notNull(),
+    volatile: boolean().notNull(),
+    absence: text(),
+    attempts: integer().notNull(),
+    error: text(),
+    hintedAt: time(),
+    refetchAt: time(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.resourceId, table.id] }),
+    index('entity_state_owed')
+      .on(table.resourceId, table.priority, table.dueAt, table.id)
+      .where(sql`due_at is not null`),
+    index('entity_state_claimed').on(table.leaseUntil).where(sql`claim is not null`),
+    index('entity_state_ageing').on(table.resourceId, table.refetchAt).where(sql`due_at is null`),
+    index('entity_state_outside').on(table.resourceId).where(sql`member_since is null`),
+  ],
+);
+
+export const entities = wpmirror.table(
+  'entities',
+  {
+    resourceId: integer().notNull(),
+    id: int8().notNull(),
+    context: text().notNull(),
+    /** False for trash, which is kept only for a list that asks for it. */
+    live: boolean().notNull(),
+    /** Fetched with `_fields`, so it would lack a field that no sample had shown. */
+    trimmed: boolean().notNull(),
+    status: text(),
+    slug: text(),
+    title: text(),
+    dateGmt: time(),
+    modifiedGmt: time(),
+    fetchedAt: time().notNull(),
+    data: jsonb().notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.resourceId, table.id] }),
+    index('entities_scheduled').on(table.resourceId, table.dateGmt).where(sql`status = 'future'`),
+  ],
+);
+
+/** Deltas that triggers append and the reconciler folds together, so that nothing has to count `entity_state`. */
+export const entityCounts = wpmirror.table(
+  'entity_counts',
+  { resourceId: integer().notNull(), state: text().notNull(), member: boolean().notNull(), count: integer().notNull() },
+  (table) => [index().on(table.resourceId)],
+);
+
+/** The last hour's removals, for the guard against mass deletion. */
+export const removals = wpmirror.table(
+  'removals',
+  { resourceId: integer().notNull(), removedAt: time().notNull().defaultNow(), count: integer().notNull() },
+  (table) => [index().on(table.resourceId, table.removedAt)],
+);
+
+export const changeLog = wpmirror.table('change_log', {
+  cursor: int8().primaryKey().generatedAlwaysAsIdentity(),
+  site: text().notNull(),
+  resource: text().notNull(),
+  id: int8().notNull(),
+  action: text().notNull(),
+  changedAt: time().notNull().default(sql`clock_timestamp()`),
+});

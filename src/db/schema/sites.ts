@@ -1,0 +1,59 @@
+import { boolean, index, integer, jsonb, primaryKey, text, unique } from 'drizzle-orm/pg-core';
+import { int8, time, wpmirror } from './columns.ts';
+
+export const sites = wpmirror.table('sites', {
+  id: integer().primaryKey().generatedAlwaysAsIdentity(),
+  name: text().notNull().unique(),
+  url: text().notNull(),
+  context: text().notNull(),
+  /** Digest of the settings that shape a stored body. A change refetches everything. */
+  shape: text().notNull(),
+  root: text().notNull().default(''),
+  title: text().notNull().default(''),
+  timeZone: text().notNull().default(''),
+  skipped: jsonb().notNull().default([]),
+  discoveredAt: time(),
+  needsEnvelope: boolean().notNull().default(false),
+  failures: integer().notNull().default(0),
+  error: text(),
+  errorCode: text(),
+  errorAt: time(),
+  pausedUntil: time(),
+  throttle: integer().notNull().default(0),
+  throttledAt: time(),
+  massDeleteUntil: time(),
+  hintsDueAt: time(),
+  hintsWaiting: integer().notNull().default(0),
+});
+
+export const siteId = () =>
+  integer()
+    .notNull()
+    .references(() => sites.id, { onDelete: 'cascade' });
+
+export const resources = wpmirror.table(
+  'resources',
+  {
+    id: integer().primaryKey().generatedAlwaysAsIdentity(),
+    siteId: siteId(),
+    name: text().notNull(),
+    description: jsonb().notNull(),
+    /** Where replies have shown the site to differ from its description. */
+    quirks: jsonb().notNull().default({}),
+    batchSize: integer().notNull().default(100),
+    batchShrunkAt: time(),
+  },
+  (table) => [unique().on(table.siteId, table.name)],
+);
+
+export const counters = wpmirror.table(
+  'counters',
+  { siteId: siteId(), name: text().notNull(), value: int8().notNull() },
+  (table) => [primaryKey({ columns: [table.siteId, table.name] })],
+);
+
+export const activity = wpmirror.table(
+  'activity',
+  { siteId: siteId(), minute: time().notNull(), requests: integer().notNull(), changes: integer().notNull() },
+  (table) => [primaryKey({ columns: [table.siteId, table.minute] }), index().on(table.minute)],
+);
