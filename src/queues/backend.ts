@@ -1,0 +1,21 @@
+import type { Processor, Queue, QueueOptions, Worker, WorkerOptions } from 'bullmq';
+
+export type LockRequest = { keys: string[]; holder: string; ttlMs: number };
+
+/** Locks that free themselves. They keep work from being done twice; only a claim in Postgres makes a write safe. */
+export type Locks = {
+  /** Takes up to `max` of the keys that are free or the holder's own, and none while the key `unless` is held. */
+  acquire: (request: LockRequest, options?: { max?: number; unless?: string }) => Promise<string[]>;
+  extend: (request: LockRequest) => Promise<void>;
+  release: (keys: string[], holder: string) => Promise<void>;
+};
+
+/** Where queues and locks live. Nothing outside this folder knows which kind it has. */
+export type Backend = {
+  kind: 'redis' | 'postgres';
+  locks: Locks;
+  createQueue: (name: string, options: Omit<QueueOptions, 'connection'>) => Queue;
+  createWorker: (name: string, processor: Processor, options: Omit<WorkerOptions, 'connection'>) => Worker;
+  ping: () => Promise<void>;
+  close: () => Promise<void>;
+};

@@ -1,0 +1,26 @@
+import { createHash } from 'node:crypto';
+import type { Priority, SiteSettings } from '../sync/settings.ts';
+
+// Payloads hold names and IDs only. A job is a pointer to work that Postgres records as owed.
+
+export type ScheduleJob = { site: string; list?: string };
+export type MetadataPageJob = { site: string; list: string; listId: number; page: number };
+export type PostFetchJob = { site: string; resource: string; resourceId: number; ids: number[] };
+
+export type Jobs = { schedule: ScheduleJob; 'metadata-page': MetadataPageJob; 'post-fetch': PostFetchJob };
+export type QueueName = keyof Jobs;
+
+export const QUEUE_NAMES: QueueName[] = ['schedule', 'metadata-page', 'post-fetch'];
+
+export type NewJob<Name extends QueueName> = { title: string; data: Jobs[Name]; priority: Priority };
+
+/**
+ * Processes with the same sites share queues, and those with other sites have their own. So no worker ever meets a job
+ * that it has no settings for, and connections do not grow with the number of sites.
+ */
+export function queueGroupOf(sites: SiteSettings[]): string {
+  const described = sites.map(({ name, url, context, resources, lists }) =>
+    JSON.stringify([name, url, context, resources, lists.map((list) => list.name)]),
+  );
+  return createHash('sha256').update(described.sort().join()).digest('hex').slice(0, 8);
+}

@@ -1,0 +1,67 @@
+import { createPostgresBackend, Queue, runMigrations, Worker } from 'bullmq';
+import pg from 'pg';
+import { databaseError } from '../db/connect.ts';
+import { acquireLeases, extendLeases, releaseLeases } from '../db/leases.ts';
+import type { Database } from '../db/open-database.ts';
+import type { Backend } from './backend.ts';
+
+/** Each of the three workers keeps one to listen on. */
+const POOL_SIZE = 7;
+
+/** `pg` reads `sslmode=require` as "verify the certificate", where libpq and the other driver only encrypt. */
+function connectionString(url: string): string {
+  return /[?&]sslmode=/.test(url) && !url.includes('uselibpqcompat') ? `${url}&uselibpqcompat=true` : url;
+}
+
+export async function openPostgresBackend({ sql, url }: Database): Promise<Backend> {
+  const pool = new pg.Pool({
+    connectionString: connectionString(url),
+    options: '-c search_path=bullmq',
+    application_name: 'wpmirror',
+    max: POOL_SIZE,
+    keepAlive: true,
+    connectionTimeoutMillis: 10_000,
+    query_timeout: 10_000,
+  });
+  const clients = new Set<pg.Client>();
+  // Every queue and worker listens to the pool, and an error with no listener would end the process.
+  pool.setMaxListeners(0).on('error', () => {});
+  pool.on('connect', (client) => {
+    clients.add(client as unknown as pg.Client);
+    client.on('error', () => {});
+  });
+  pool.on('remove', (client) => clients.delete(client as unknown as pg.Client));
+  const close = async (): Promise<void> => {
+    // `end` would wait for a silent connection for as long as TCP does.
+    const timer = setTimeout(() => {
+      for (const client of clients) client.connection.stream.destroy();
+    }, 500);
+    await Promise.race([pool.end(), new Promise((resolve) => setTimeout(resolve, 600).unref())]);
+    if (clients.size === 0) clearTimeout(timer);
+    else timer.unref();
+  };
+
+  try {
+    const client = await pool.connect();
+    await runMigrations(client, 'bullmq').finally(() => client.release());
+  } catch (error) {
+    await close();
+    throw databaseError(url, error);
+  }
+
+  return {
+    kind: 'postgres',
+    locks: {
+      acquire: (request, { max = request.keys.length, unless = '' } = {}) => acquireLeases(sql, request, max, unless),
+      extend: (request) => extendLeases(sql, request),
+      release: (keys, holder) => releaseLeases(sql, keys, holder),
+    },
+    createQueue: (name, options) =>
+      new Queue(name, { ...options, connection: pool } as never, createPostgresBackend as never),
+    createWorker: (name, processor, options) =>
+      new Worker(name, processor, { ...options, connection: pool } as never, createPostgresBackend as never),
+    ping: async () =>
+      void (await pool.query('select 1').catch((error: unknown) => Promise.reject(databaseError(url, error)))),
+    close,
+  };
+}

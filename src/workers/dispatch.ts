@@ -1,0 +1,94 @@
+import { LockClass, type Transaction, withLock } from '../db/lock.ts';
+import {
+  markQueued,
+  nextDueAt,
+  nextFetches,
+  type OwedFetch,
+  type OwedResource,
+  type OwedStep,
+  QUEUED_MS,
+  resourcesWithOwedFetches,
+  takeSteps,
+} from '../db/owed-work.ts';
+import type { NewJob } from '../queues/jobs.ts';
+import { chunk, currentBatchSize } from '../sync/pace.ts';
+import { Priority } from '../sync/settings.ts';
+import type { Context, Site } from './context.ts';
+import { currentRow } from './site-gate.ts';
+
+/** While a pass is listing, a batch that is not full waits this long for more. */
+const FILL_MS = 10_000;
+
+/** The most jobs of one kind that a resource has in the queue or in hand: enough to keep the site's slots busy. */
+export const jobsInFlight = (site: Site): number => site.settings.concurrency * 2;
+
+function stepJob(site: Site, { key, listId, page, kind, priority }: OwedStep): NewJob<'metadata-page'> {
+  const name = key.replace(/^\w+:[\w-]+:/, '');
+  const what = { check: 'quick check', page: `page ${page}`, finish: 'end of pass' }[kind];
+  return { title: `${site.name} ${name}: ${what}`, data: { site: site.name, list: key, listId, page }, priority };
+}
+
+async function fetchJobs(tx: Transaction, site: Site, resource: OwedResource): Promise<NewJob<'post-fetch'>[]> {
+  const size = currentBatchSize(resource.batchSize, tx.nowMs - (resource.batchShrunkAt ?? 0));
+  const owed = await nextFetches(tx.sql, resource.id, size * jobsInFlight(site));
+  const mayWait = (batch: OwedFetch[]): boolean =>
+    resource.listing && batch.length < size && batch.every(({ dueAt }) => dueAt > tx.nowMs - FILL_MS);
+  // Urgent items get a batch of their own, since a small request is answered sooner.
+  const batches = [
+    ...chunk(
+      owed.filter((each) => each.priority === Priority.urgent),
+      size,
+    ),
+    ...chunk(
+      owed.filter((each) => each.priority !== Priority.urgent),
+      size,
+    ).filter((batch) => !mayWait(batch)),
+  ];
+  if (batches.length === 0) return [];
+  const marked = await markQueued(
+    tx.sql,
+    resource.id,
+    batches.flat().map((each) => each.id),
+    QUEUED_MS,
+  );
+  return batches.flatMap((batch) => {
+    const ids = batch.map((each) => each.id).filter((id) => marked.has(id));
+    const title = `${site.name} ${resource.name}: ${ids.length === 1 ? `item ${ids[0]}` : `${ids.length} items from ${ids[0]}`}`;
+    const data = { site: site.name, resource: resource.name, resourceId: resource.id, ids };
+    return ids.length > 0 ? [{ title, data, priority: (batch[0] as OwedFetch).priority }] : [];
+  });
+}
+
+export type Dispatched = { jobs: number; nextInMs: number | undefined };
+
+/**
+ * Turns a site's owed work into jobs, the most urgent first. It queues only a few at a time, so a backfill never
+ * stands in front of another site's work, and losing the queue loses nothing.
+ */
+export async function dispatchSite(context: Context, site: Site): Promise<Dispatched> {
+  const row = await currentRow(context, site);
+  if (!row?.discoveredAt) return { jobs: 0, nextInMs: undefined };
+  const pauseMs = (row.pausedUntil ?? 0) - row.nowMs;
+  if (pauseMs > 0) return { jobs: 0, nextInMs: pauseMs + 1 };
+
+  const { steps, fetches, dueAt } = await withLock(context.sql, LockClass.dispatch, row.id, async (tx) => {
+    const [steps, resources, dueAt] = await Promise.all([
+      takeSteps(tx.sql, row.id, site.onlyResourceIds, site.settings.concurrency),
+      resourcesWithOwedFetches(tx.sql, row.id, site.onlyResourceIds),
+      nextDueAt(tx.sql, row.id, tx.nowMs),
+    ]);
+    const fetches = await Promise.all(resources.map((resource) => fetchJobs(tx, site, resource)));
+    return { steps, fetches: fetches.flat(), dueAt };
+  });
+  await Promise.all([
+    context.queues.add('post-fetch', fetches),
+    context.queues.add(
+      'metadata-page',
+      steps.map((step) => stepJob(site, step)),
+    ),
+  ]);
+  return {
+    jobs: steps.length + fetches.length,
+    nextInMs: dueAt === null ? undefined : Math.min(60_000, dueAt - row.nowMs + 1),
+  };
+}

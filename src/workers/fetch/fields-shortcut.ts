@@ -1,0 +1,43 @@
+import { oweBodies } from '../../db/entity-state.ts';
+import type { Transaction } from '../../db/lock.ts';
+import { addQuirks, findResource } from '../../db/resources.ts';
+import type { Body } from '../../sync/resource.ts';
+import { Priority } from '../../sync/settings.ts';
+import type { Batch } from './batch.ts';
+
+// Naming every field but `_links` in `_fields` saves the site a third of its time. But a plugin's field is sent only
+// if it is named, so the names come from unfiltered replies, and the short cut serves only a backfill.
+
+const MIN_BATCH = 50;
+const UNFILTERED_EVERY = 20;
+
+export function shortcutFields({ access, resource, open }: Batch, ids: number[]): string | undefined {
+  const { site } = access;
+  const { fields } = resource.quirks;
+  const isBackfill =
+    ids.length >= MIN_BATCH &&
+    ids.every((id) => open.get(id)?.fingerprint === null && open.get(id)?.priority === Priority.bulk);
+  if (!site.settings.fieldsShortcut || !fields?.uniform || !isBackfill) return undefined;
+  return ++site.backfillBatches % UNFILTERED_EVERY === 0 ? undefined : fields.names.join(',');
+}
+
+/** Learns from unfiltered bodies. A field that earlier samples lacked ends the short cut, and refetches what it fetched. */
+export async function learnFields(tx: Transaction, resourceId: number, bodies: Body[]): Promise<void> {
+  if (bodies.length === 0) return;
+  const known = (await findResource(tx.sql, resourceId))?.quirks.fields;
+  if (known?.uniform === false) return;
+  const keysOf = (body: Body): string[] => Object.keys(body).filter((name) => name !== '_links');
+  const names = [...new Set([...(known?.names ?? []), ...bodies.flatMap(keysOf)])];
+  if (known?.names.length === names.length) return;
+  const uniform =
+    !known &&
+    names.every((name) => /^[\w-]+$/.test(name)) &&
+    bodies.every((body) => keysOf(body).length === names.length);
+  await addQuirks(tx.sql, resourceId, { fields: { names: uniform ? names : [], uniform } });
+  if (known) await oweBodies(tx.sql, resourceId, Priority.bulk, 'trimmed');
+}
+
+/** Whether a reply that was asked for with the short cut can still be trusted. */
+export async function shortcutStillHolds(tx: Transaction, resourceId: number): Promise<boolean> {
+  return (await findResource(tx.sql, resourceId))?.quirks.fields?.uniform === true;
+}

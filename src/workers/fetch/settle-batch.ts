@@ -1,0 +1,210 @@
+import { deleteEntities, loadBodies, storeBodies } from '../../db/bodies.ts';
+import { logChanges } from '../../db/change-log.ts';
+import type { Counts } from '../../db/counters.ts';
+import { loadEntities, saveEntities } from '../../db/entity-state.ts';
+import { announce } from '../../db/events.ts';
+import { membership, touchListsHolding } from '../../db/list-items.ts';
+import { listsOfResource } from '../../db/lists.ts';
+import { type Transaction, withResource } from '../../db/lock.ts';
+import { countRemovals } from '../../db/members.ts';
+import { requestPassIn } from '../../db/passes.ts';
+import { type Entity, entryOf } from '../../sync/entity.ts';
+import { asksForTrash } from '../../sync/filter.ts';
+import { fingerprintOf } from '../../sync/fingerprint.ts';
+import { type Body, isLive } from '../../sync/resource.ts';
+import { Priority } from '../../sync/settings.ts';
+import { overtaken, QUICK_ATTEMPTS, type ReadSpan, settleFailed, settleFetched, unclaim } from '../../sync/settle.ts';
+import { refuseMassDelete } from '../mass-delete-guard.ts';
+import { flushTally, observe } from '../tally.ts';
+import type { Batch } from './batch.ts';
+import { learnFields, shortcutStillHolds } from './fields-shortcut.ts';
+import { updateLists } from './update-lists.ts';
+
+export type Reply = {
+  rows: Body[];
+  json: string;
+  readSpan: ReadSpan;
+  /** It was asked for with `_fields`. */
+  trimmed: boolean;
+  /** The collection did not give it; only the item's own route did. */
+  unlisted: boolean;
+};
+
+type Settling = { claimed: Entity; current: Entity; index: number; body: Body | undefined; live: boolean };
+
+/** The fence. `work` gets only the rows that still carry this job's claim, so a worker that was replaced writes nothing. */
+async function settleIfClaimed(
+  batch: Batch,
+  ids: number[],
+  work: (tx: Transaction, rows: Entity[]) => Promise<void>,
+): Promise<void> {
+  const { access, resource, claim } = batch;
+  await withResource(access.context.sql, resource.id, async (tx) => {
+    const rows = [...(await loadEntities(tx.sql, resource.id, ids)).values()].filter((row) => row.claim === claim);
+    if (rows.length === 0) return;
+    await work(tx, rows);
+    await announce(tx.sql, { siteId: resource.siteId, resourceId: resource.id, owed: true });
+  });
+  for (const id of ids) batch.open.delete(id);
+}
+
+async function saveStates(tx: Transaction, { resource }: Batch, entities: Entity[]): Promise<void> {
+  await saveEntities(tx.sql, resource.id, entities);
+  await touchListsHolding(
+    tx.sql,
+    resource.id,
+    entities.map(({ id }) => id),
+  );
+}
+
+export function giveBack(batch: Batch): Promise<void> {
+  return settleIfClaimed(batch, [...batch.open.keys()], (tx, rows) => saveStates(tx, batch, rows.map(unclaim)));
+}
+
+export function settleFailures(batch: Batch, ids: number[], message: string): Promise<void> {
+  const { site, context } = batch.access;
+  return settleIfClaimed(batch, ids, async (tx, rows) => {
+    await saveStates(
+      tx,
+      batch,
+      rows.map((row) => settleFailed(row, message, tx.nowMs)),
+    );
+    await flushTally(tx.sql, site, batch.resource.siteId);
+    batch.counts.failed += rows.length;
+    const givenUp = rows.filter((row) => row.attempts + 1 === QUICK_ATTEMPTS).map(({ id }) => id);
+    if (givenUp.length > 0)
+      context.log.warn({ site: site.name, resource: batch.resource.name, ids: givenUp, code: 'items_failed' }, message);
+  });
+}
+
+/** Splits off the items that may not be removed now, and saves their state. Returns the rest. */
+async function holdBackRemovals(tx: Transaction, batch: Batch, items: Settling[]): Promise<Settling[]> {
+  // It was seen again, or hinted at, after this fetch began: it may be back.
+  const inDoubt = items.filter(({ claimed, current, live }) => !live && overtaken(claimed, current, null));
+  const removals = items.filter((item) => !item.live && item.current.memberSince !== null && !inDoubt.includes(item));
+  const verdict =
+    removals.length > 0 && (await refuseMassDelete(tx, batch.access.site, batch.resource, removals.length));
+  if (verdict === 'within_limit') await countRemovals(tx.sql, batch.resource.id, removals.length);
+  const refused = verdict instanceof Error ? removals : [];
+  const refusal = verdict instanceof Error ? verdict.message : '';
+  await saveStates(tx, batch, [
+    ...inDoubt.map(({ current }) => unclaim(current)),
+    ...refused.map(({ current }) =>
+      settleFailed({ ...current, attempts: Math.max(current.attempts, QUICK_ATTEMPTS) }, refusal, tx.nowMs),
+    ),
+  ]);
+  return items.filter((item) => !inDoubt.includes(item) && !refused.includes(item));
+}
+
+/** A webhook or a reader can name an item that is no part of the mirror: one of a kind or a language that the listing leaves out. */
+async function isStranger(tx: Transaction, { resource }: Batch, row: Entity): Promise<boolean> {
+  if (row.memberSince !== null || row.listedFingerprint !== null) return false;
+  return (await membership(tx.sql, resource.id, [row.id])).size === 0;
+}
+
+/** One transaction: upsert the bodies, remove what is gone (all of `ids`, without a reply), settle states, log changes. */
+export function settleReply(batch: Batch, ids: number[], reply: Reply | undefined): Promise<void> {
+  const { access, resource } = batch;
+  const { site } = access;
+  const { omit, context, maxAgeMs } = site.settings;
+  const indexOf = new Map(reply?.rows.map((row, index) => [row.id, index]));
+
+  return settleIfClaimed(batch, ids, async (tx, rows) => {
+    if (reply?.trimmed && !(await shortcutStillHolds(tx, resource.id))) return saveStates(tx, batch, rows.map(unclaim));
+    const stranger = reply?.unlisted && (await isStranger(tx, batch, rows[0] as Entity));
+    const found = rows.map((current): Settling => {
+      const index = indexOf.get(current.id) ?? -1;
+      const body = stranger ? undefined : reply?.rows[index];
+      return {
+        claimed: batch.open.get(current.id) as Entity,
+        current,
+        index,
+        body,
+        live: body !== undefined && isLive(resource.description.kind, body),
+      };
+    });
+    const items = await holdBackRemovals(tx, batch, found);
+    const lists = await listsOfResource(tx.sql, resource.id);
+    const keepsTrash = lists.some((list) => asksForTrash(list.filter));
+    const kept = items.filter(
+      (item): item is Settling & { body: Body } => item.live || (keepsTrash && item.body?.status === 'trash'),
+    );
+    const keptIds = new Set(kept.map(({ current }) => current.id));
+    const watchedIds = lists.some((list) => list.mode !== 'mirror') ? [...keptIds] : [];
+    const before = await loadBodies(tx.sql, resource.id, watchedIds, ['content', 'excerpt']);
+
+    const options = { nowMs: tx.nowMs, maxAgeMs, spread: Math.random() };
+    const settled = kept.map(({ claimed, current, body, live }) =>
+      settleFetched(
+        claimed,
+        current,
+        { entry: entryOf(body, fingerprintOf(resource.rule, body)), live, readSpan: (reply as Reply).readSpan },
+        options,
+      ),
+    );
+    const [stored, removed] = await Promise.all([
+      storeBodies(tx.sql, resource.id, {
+        json: reply?.json ?? '[]',
+        items: kept,
+        context,
+        trimmed: reply?.trimmed ?? false,
+        omit,
+      }),
+      deleteEntities(
+        tx.sql,
+        resource.id,
+        items.map(({ current }) => current.id).filter((id) => !keptIds.has(id)),
+      ),
+      saveEntities(tx.sql, resource.id, settled),
+    ]);
+    const changes = [...stored, ...removed];
+    const changedIds = new Set(changes.map(({ id }) => id));
+    await updateLists(
+      tx,
+      resource.id,
+      lists,
+      items.map(({ claimed, body, live }) => ({
+        claimed,
+        before: before.get(claimed.id),
+        after: keptIds.has(claimed.id) ? body : undefined,
+        live,
+        changed: changedIds.has(claimed.id) || !live,
+      })),
+    );
+    if (reply && !reply.trimmed && !reply.unlisted)
+      await learnFields(
+        tx,
+        resource.id,
+        kept.map(({ body }) => body),
+      );
+
+    const mirror = lists.find((list) => list.mode === 'mirror');
+    const contradicts = settled.some(
+      (entity, n) => entity.absence === 'contradicted' && kept[n]?.claimed.absence === 'suspected',
+    );
+    if (mirror && contradicts)
+      await requestPassIn(tx, mirror, { kind: 'walk', priority: Priority.bulk, scheduled: false });
+
+    const counts = {
+      fetched: kept.filter((item) => item.live).length,
+      removed: changes.filter(({ action }) => action === 'deleted').length,
+    };
+    const tally: Counts = { ...counts, changes: changes.length, written: changes.length - counts.removed };
+    for (const { claimed } of items)
+      if (claimed.hintedAt !== null) observe(tally, 'webhook_ms', tx.nowMs - claimed.hintedAt);
+    await logChanges(tx.sql, site.name, resource.name, changes);
+    await flushTally(tx.sql, site, resource.siteId, tally);
+    if (changes.length > 0 && items.every(({ claimed }) => claimed.priority !== Priority.bulk)) {
+      const ids = changes
+        .slice(0, 10)
+        .map(({ id, action }) => `${id} ${action}`)
+        .join(', ');
+      access.context.log.info(
+        { site: site.name, resource: resource.name, changes: changes.length },
+        `${resource.name}: ${ids}${changes.length > 10 ? ', and more' : ''}`,
+      );
+    }
+    batch.counts.fetched += counts.fetched;
+    batch.counts.removed += counts.removed;
+  });
+}

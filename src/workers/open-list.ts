@@ -1,0 +1,51 @@
+import { ensureList, type List, touchLists } from '../db/lists.ts';
+import type { ResourceRow } from '../db/resources.ts';
+import { WpmirrorError } from '../sync/errors.ts';
+import { canonicalFilter } from '../sync/filter.ts';
+import { MAX_PAGE_SIZE } from '../sync/resource.ts';
+import type { ListSettings, SiteContext } from '../sync/settings.ts';
+import type { Context } from './context.ts';
+
+const DEFAULT_PER_PAGE = 20;
+
+export type ListOptions = { filter: unknown; perPage: number | undefined; complete: boolean; metadataOnly: boolean };
+
+export function optionsOf({ filter, perPage, depth, metadataOnly }: ListSettings): ListOptions {
+  return { filter, perPage, metadataOnly, complete: depth === undefined };
+}
+
+/** Finds or creates a filtered list, and marks it as in use. It fetches nothing. */
+export async function openList(
+  { sql }: Context,
+  resource: ResourceRow,
+  context: SiteContext,
+  options: ListOptions,
+): Promise<List> {
+  const { perPage, complete, metadataOnly } = options;
+  const filter = canonicalFilter(resource.description, options.filter);
+  const identity = {
+    context,
+    resource: resource.name,
+    filter,
+    mode: complete ? 'complete' : 'paged',
+    metadataOnly,
+  } as const;
+  const list = await ensureList(sql, resource, identity, perPage ?? (complete ? MAX_PAGE_SIZE : DEFAULT_PER_PAGE));
+  if (perPage !== undefined && perPage !== list.perPage) {
+    throw new WpmirrorError(
+      'page_size_mismatch',
+      `The list ${list.key} has a page size of ${list.perPage}, and cannot be opened with perPage ${perPage}: pass ${list.perPage}, or leave perPage out.`,
+    );
+  }
+  await touchLists(sql, [list.id]);
+  return list;
+}
+
+export function mirrorList({ sql }: Context, resource: ResourceRow, context: SiteContext): Promise<List> {
+  return ensureList(
+    sql,
+    resource,
+    { context, resource: resource.name, filter: {}, mode: 'mirror', metadataOnly: false },
+    MAX_PAGE_SIZE,
+  );
+}

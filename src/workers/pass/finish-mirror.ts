@@ -1,0 +1,104 @@
+import { loadPages, type PageResult } from '../../db/list-steps.ts';
+import { memberIds } from '../../db/members.ts';
+import { endPass } from '../../db/passes.ts';
+import { addQuirks } from '../../db/resources.ts';
+import { MAX_PAGE_SIZE } from '../../sync/resource.ts';
+import {
+  bridges,
+  hidesRows,
+  isAscending,
+  MAX_WALK_ROUNDS,
+  openSeams,
+  steadyTotal,
+  type WalkPlan,
+} from '../../sync/walk.ts';
+import type { Query } from '../../wordpress/client.ts';
+import type { Listing } from '../../wordpress/read-list.ts';
+import { idsOf, readRows } from './read-rows.ts';
+import { badListing, type StepJob, type StepOutcome, succeeded, walkFromStart, whileClaimed } from './step.ts';
+import { storeRows } from './store-rows.ts';
+import { suspectAbsent } from './suspect-absent.ts';
+
+const MAX_SCAN_REQUESTS = 2000;
+/** How far past the highest listed ID a scan looks. */
+const SCAN_BEYOND = 1000;
+
+async function readMore(job: StepJob, seen: Set<number>, query: Query): Promise<Listing> {
+  const listing = await readRows(job, 'fingerprint', query);
+  await whileClaimed(job, (tx) => storeRows(tx, job, listing.rows, 'fingerprint'));
+  for (const { id } of listing.rows) seen.add(id);
+  return listing;
+}
+
+/** Reads across each place where rows may have slid past the walk. False if one stays open. */
+async function closeSeams(job: StepJob, plan: WalkPlan, pages: PageResult[], seen: Set<number>): Promise<boolean> {
+  for (const seam of openSeams(plan, pages)) {
+    const offset = Math.max(0, seam.offset - (plan.size >> 1));
+    const listing = await readMore(job, seen, { offset, per_page: plan.size });
+    if (!bridges(seam, idsOf(listing), offset + plan.size >= (listing.total ?? Number.POSITIVE_INFINITY))) return false;
+  }
+  return true;
+}
+
+/** The last resort where a plugin imposes an order with ties, which loses rows: ask for every ID that was not listed. */
+async function scanForLostRows(job: StepJob, plan: WalkPlan, total: number, seen: Set<number>): Promise<void> {
+  const lastId = [...seen].reduce((highest, id) => Math.max(highest, id), 0) + SCAN_BEYOND;
+  let id = 0;
+  for (let requests = 0; requests < MAX_SCAN_REQUESTS && id < lastId && seen.size < total; requests++) {
+    const batch: number[] = [];
+    while (batch.length < plan.size) if (!seen.has(++id)) batch.push(id);
+    await readMore(job, seen, { include: batch.join(','), per_page: plan.size });
+  }
+}
+
+/** Proves that a walk of the list of everything saw every row, then looks into the stored items that it did not see. */
+export async function finishMirrorWalk(job: StepJob): Promise<StepOutcome> {
+  const { access, resource, list } = job;
+  const { sql } = access.context;
+  const plan = list.pass.plan as WalkPlan;
+  const pages = await loadPages(sql, list.id);
+  const seen = new Set(pages.flatMap((page) => page.ids));
+  const withinList = pages.filter((page) => !page.pastEnd);
+  const total = steadyTotal(withinList);
+  const hidden = pages.some((page) => hidesRows(plan, page));
+  const ordered = plan.overlap && pages.every((page) => isAscending(page.ids));
+
+  const shrankAtEnd = typeof total === 'number' && seen.size < total && withinList.length < pages.length;
+  const whole = ordered ? await closeSeams(job, plan, pages, seen) : total !== undefined && !shrankAtEnd;
+  if (!whole) {
+    if (list.pass.round + 1 >= MAX_WALK_ROUNDS)
+      throw badListing(job, `moved under ${MAX_WALK_ROUNDS} walks in a row: it will be tried again`);
+    return walkFromStart(job, { round: list.pass.round + 1 }, 'The list moved during the walk, so walking again.');
+  }
+  // Hidden rows make the count useless, and then a repeated row is the sign that another was lost.
+  const repeats = plan.overlap ? 0 : withinList.reduce((sum, page) => sum + page.ids.length, 0) - seen.size;
+  if (!ordered && typeof total === 'number' && seen.size < total && (!hidden || repeats > 0)) {
+    await scanForLostRows(job, plan, hidden ? seen.size + repeats : total, seen);
+    if (seen.size < total && !hidden)
+      throw badListing(
+        job,
+        `counts ${total} items but gives ${seen.size}: look for a plugin that changes its order or paging`,
+      );
+  }
+
+  const absent = (await memberIds(sql, resource.id, { since: list.pass.startedAt })).filter((id) => !seen.has(id));
+  await suspectAbsent(job, absent);
+  await whileClaimed(job, async (tx, current) => {
+    const { hidesRows = false, pageSize = MAX_PAGE_SIZE } = resource.quirks;
+    if (hidesRows !== hidden || pageSize !== plan.size)
+      await addQuirks(tx.sql, resource.id, { hidesRows: hidden, pageSize: plan.size });
+    await endPass(tx, current, {
+      ...succeeded(current),
+      walkedAt: list.pass.quick ? current.walkedAt : list.pass.startedAt,
+      checkedSiteMs: list.pass.siteMs ?? null,
+      totalItems: withinList.at(-1)?.total ?? null,
+      totalPages: withinList.length,
+      currentPage: withinList.length,
+      hasMorePages: false,
+      itemCount: seen.size,
+      firstPageFetchedAt: list.pass.startedAt,
+      lastPageFetchedAt: tx.nowMs,
+    });
+  });
+  return { result: `Walked ${seen.size} items, ${absent.length} absent.` };
+}

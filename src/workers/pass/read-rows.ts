@@ -1,0 +1,51 @@
+import { useEnvelope } from '../../db/sites.ts';
+import { filterQuery } from '../../sync/filter.ts';
+import { fingerprintFields } from '../../sync/fingerprint.ts';
+import { sortField } from '../../sync/list-effect.ts';
+import type { Query } from '../../wordpress/client.ts';
+import { type Listing, readList } from '../../wordpress/read-list.ts';
+import { SiteError } from '../../wordpress/site-error.ts';
+import { ask } from '../site-access.ts';
+import type { StepJob } from './step.ts';
+
+/** How much of each row to ask for: IDs alone, what a list shows, or also what the fingerprint covers. */
+export type Detail = 'ids' | 'lean' | 'fingerprint';
+
+const LIST_FIELDS = ['id', 'modified_gmt', 'parent', 'menu_order'];
+
+function fieldsFor({ resource, list }: StepJob, detail: Detail): string | undefined {
+  if (detail === 'ids') return 'id';
+  const covered = detail === 'lean' ? [] : fingerprintFields(resource.rule);
+  const sortedBy = list.mode === 'complete' ? [sortField(list.filter)] : [];
+  return covered && [...new Set([...LIST_FIELDS, ...covered, ...sortedBy])].join(',');
+}
+
+/** One metadata request for the job's list. */
+export function readRows(job: StepJob, detail: Detail, query: Query): Promise<Listing> {
+  const { access, resource, list } = job;
+  const { description } = resource;
+  const selection =
+    list.mode === 'mirror'
+      ? { status: description.everyStatus, orderby: 'id', order: 'asc' }
+      : filterQuery(list.filter);
+  const envelope = access.row.needsEnvelope ? { _envelope: 1 } : {};
+  return ask(access, (client) =>
+    readList(client, description, { _fields: fieldsFor(job, detail), ...selection, ...envelope, ...query }),
+  );
+}
+
+/** The first request of a pass. Where a proxy has dropped the totals, it finds out whether an envelope brings them. */
+export async function readFirstRows(job: StepJob, detail: Detail, query: Query): Promise<Listing> {
+  const listing = await readRows(job, detail, query);
+  const { context, row } = job.access;
+  if (listing.total !== null || listing.pastEnd || row.needsEnvelope) return listing;
+  const enveloped = await readRows(job, detail, { ...query, _envelope: 1 }).catch((error: unknown) =>
+    error instanceof SiteError ? listing : Promise.reject(error),
+  );
+  if (enveloped.total === null) return listing;
+  await useEnvelope(context.sql, row.id);
+  job.access.row = { ...job.access.row, needsEnvelope: true };
+  return enveloped;
+}
+
+export const idsOf = ({ rows }: Pick<Listing, 'rows'>): number[] => rows.map((row) => row.id);

@@ -1,0 +1,89 @@
+import { loadBodies } from '../../db/bodies.ts';
+import { loadEntities, saveEntities } from '../../db/entity-state.ts';
+import { touchListsHolding } from '../../db/list-items.ts';
+import type { Transaction } from '../../db/lock.ts';
+import { applyEntry, sameEntity } from '../../sync/diff.ts';
+import { type Entity, entryOf } from '../../sync/entity.ts';
+import { fingerprintOf } from '../../sync/fingerprint.ts';
+import { type Body, isLive } from '../../sync/resource.ts';
+import { Priority } from '../../sync/settings.ts';
+import type { ResourceView } from '../resource-view.ts';
+import { flushTally } from '../tally.ts';
+import type { Detail } from './read-rows.ts';
+import type { StepJob } from './step.ts';
+
+/** A new taxonomy or another config changes what a fingerprint covers. The stored body says what it would be now. */
+async function withCurrentFingerprints(
+  tx: Transaction,
+  { id, rule }: ResourceView,
+  stored: Map<number, Entity>,
+): Promise<Map<number, Entity>> {
+  const outdated = [...stored.values()].filter((entity) => entity.fingerprint?.startsWith(rule.tag) === false);
+  const current = new Map(stored);
+  const bodies = await loadBodies(
+    tx.sql,
+    id,
+    outdated.map((entity) => entity.id),
+    [],
+  );
+  for (const entity of outdated) {
+    const body = bodies.get(entity.id);
+    if (body) current.set(entity.id, { ...entity, fingerprint: fingerprintOf(rule, body) });
+  }
+  return current;
+}
+
+function fetchPriority({ list }: StepJob, detail: Detail): Priority {
+  if (list.mode !== 'mirror') return list.pass.priority;
+  return detail === 'lean' ? Priority.bulk : Priority.change;
+}
+
+/**
+ * Diffs listed rows against the cache, and records the fetches that are owed. Returns how many rows that is.
+ * `blind` is for rows that the site could list by ID only.
+ */
+export async function storeRows(
+  tx: Transaction,
+  job: StepJob,
+  rows: Body[],
+  detail: Detail,
+  blind = false,
+): Promise<number> {
+  const { access, resource, list } = job;
+  const mirror = list.mode === 'mirror';
+  const listed = [...new Map(rows.map((row) => [row.id, row])).values()].filter(
+    (row) => !mirror || isLive(resource.description.kind, row),
+  );
+  const stored = await loadEntities(
+    tx.sql,
+    resource.id,
+    listed.map((row) => row.id),
+  );
+  const current = await withCurrentFingerprints(tx, resource, stored);
+  const options = {
+    nowMs: tx.nowMs,
+    priority: fetchPriority(job, detail),
+    mirror,
+    wantBodies: !list.metadataOnly,
+    thorough: list.pass.kind !== 'check' && !list.pass.quick,
+    blind,
+  };
+  const changed = listed
+    .map((row) =>
+      applyEntry(
+        current.get(row.id),
+        entryOf(row, detail === 'fingerprint' ? fingerprintOf(resource.rule, row) : null),
+        options,
+      ),
+    )
+    .filter((entity) => !sameEntity(stored.get(entity.id), entity));
+
+  await saveEntities(tx.sql, resource.id, changed);
+  await touchListsHolding(
+    tx.sql,
+    resource.id,
+    changed.filter(({ id }) => stored.has(id)).map(({ id }) => id),
+  );
+  await flushTally(tx.sql, access.site, list.siteId, { listed: listed.length });
+  return changed.filter((entity) => entity.dueAt !== null).length;
+}

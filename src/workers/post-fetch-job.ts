@@ -1,0 +1,94 @@
+import { randomUUID } from 'node:crypto';
+import { claimEntities, renewClaims } from '../db/entity-state.ts';
+import { announce } from '../db/events.ts';
+import { touchListsHolding } from '../db/list-items.ts';
+import { LEASE_MS, withResource } from '../db/lock.ts';
+import { markQueued } from '../db/owed-work.ts';
+import { findResource } from '../db/resources.ts';
+import type { PostFetchJob } from '../queues/jobs.ts';
+import { keepRenewing } from '../queues/site-slots.ts';
+import type { Entity } from '../sync/entity.ts';
+import type { Priority } from '../sync/settings.ts';
+import { type Context, siteNamed } from './context.ts';
+import type { Batch } from './fetch/batch.ts';
+import { fetchBodies } from './fetch/fetch-bodies.ts';
+import { giveBack } from './fetch/settle-batch.ts';
+import { viewOf } from './resource-view.ts';
+import { accessSite } from './site-access.ts';
+import { currentRow, SitePaused } from './site-gate.ts';
+
+/** An entity whose lock is taken is offered again after this long: its holder may be just about to let go. */
+const LOCKED_RETRY_MS = 100;
+const NOTHING_TO_DO = 'Nothing to do: another job has these items.';
+
+function claimAndTell(
+  { sql }: Context,
+  siteId: number,
+  resourceId: number,
+  ids: number[],
+  claim: string,
+): Promise<Entity[]> {
+  return withResource(sql, resourceId, async (tx) => {
+    const claimed = await claimEntities(tx.sql, resourceId, ids, claim);
+    await touchListsHolding(
+      tx.sql,
+      resourceId,
+      claimed.map(({ id }) => id),
+    );
+    await announce(tx.sql, { siteId, resourceId });
+    return claimed;
+  });
+}
+
+/** Takes the lock on each ID, then the claim, then fetches. Running it twice changes nothing. */
+export async function runPostFetchJob(context: Context, job: PostFetchJob): Promise<string> {
+  const { sql, backend } = context;
+  const { resourceId } = job;
+  const site = siteNamed(context, job.site);
+  const [row, resource] = await Promise.all([currentRow(context, site), findResource(sql, resourceId)]);
+  if (!row || !resource) return 'Skipped: the site has been forgotten, or taken over with other settings.';
+
+  const claim = randomUUID();
+  const keyOf = (id: number): string => `entity:${resourceId}:${id}`;
+  const keys = await backend.locks.acquire({ keys: job.ids.map(keyOf), holder: claim, ttlMs: LEASE_MS });
+  const locked = new Set(keys);
+  const ids = job.ids.filter((id) => locked.has(keyOf(id)));
+  if (ids.length < job.ids.length)
+    await markQueued(
+      sql,
+      resourceId,
+      job.ids.filter((id) => !ids.includes(id)),
+      LOCKED_RETRY_MS,
+    );
+  if (ids.length === 0) return NOTHING_TO_DO;
+
+  const stopRenewing = keepRenewing(() =>
+    Promise.all([
+      renewClaims(sql, resourceId, ids, claim),
+      backend.locks.extend({ keys, holder: claim, ttlMs: LEASE_MS }),
+    ]),
+  );
+  let batch: Batch | undefined;
+  try {
+    const claimed = await claimAndTell(context, row.id, resourceId, ids, claim);
+    if (claimed.length === 0) return NOTHING_TO_DO;
+    const priority = Math.min(...claimed.map((entity) => entity.priority)) as Priority;
+    batch = {
+      access: accessSite(context, site, row, priority),
+      resource: viewOf(resource, site.settings),
+      claim,
+      open: new Map(claimed.map((entity) => [entity.id, entity])),
+      counts: { fetched: 0, removed: 0, failed: 0 },
+    };
+    await fetchBodies(batch);
+    return `Fetched ${batch.counts.fetched}, removed ${batch.counts.removed}, failed ${batch.counts.failed}.`;
+  } catch (error) {
+    if (error instanceof SitePaused) return `Put back, since the site is paused: ${error.message}`;
+    throw error;
+  } finally {
+    stopRenewing();
+    await backend.locks.release(keys, claim).catch(() => {});
+    // If this fails too, the claims expire with their lease.
+    if (batch && batch.open.size > 0) await giveBack(batch).catch(() => {});
+  }
+}

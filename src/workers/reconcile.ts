@@ -1,0 +1,79 @@
+import { deleteEntities } from '../db/bodies.ts';
+import { pruneChanges } from '../db/change-log.ts';
+import { expiredClaims, loadEntities, saveEntities } from '../db/entity-state.ts';
+import { announce } from '../db/events.ts';
+import { touchListsHolding } from '../db/list-items.ts';
+import { deleteList, outdatedLists, unusedLists } from '../db/lists.ts';
+import { withResource } from '../db/lock.ts';
+import { sitesWithOwedWork } from '../db/owed-work.ts';
+import { requestPass, updateRequest, withList } from '../db/passes.ts';
+import { pruneProcesses } from '../db/processes.ts';
+import { allSites, type SiteRow } from '../db/sites.ts';
+import { foldCounts, orphanIds, pruneHistory, resourcesWithOutsiders } from '../db/upkeep.ts';
+import { obliterateGroup } from '../queues/queues.ts';
+import { unclaim } from '../sync/settle.ts';
+import type { Context } from './context.ts';
+
+/** An outdated list waits a moment for the rest of a burst, and is not reloaded more often than this. */
+const OUTDATED_AFTER_MS = 300;
+const RELOAD_GAP_MS = 2000;
+
+async function ownRows({ sql, sites }: Context): Promise<SiteRow[]> {
+  return (await allSites(sql)).filter((row) => sites.get(row.name)?.shape === row.shape);
+}
+
+async function takeBackClaims({ sql }: Context): Promise<number> {
+  let count = 0;
+  for (const { resourceId, siteId } of await expiredClaims(sql)) {
+    await withResource(sql, resourceId, async (tx) => {
+      const ids = (await expiredClaims(tx.sql, resourceId))[0]?.ids ?? [];
+      await saveEntities(tx.sql, resourceId, [...(await loadEntities(tx.sql, resourceId, ids)).values()].map(unclaim));
+      await touchListsHolding(tx.sql, resourceId, ids);
+      await announce(tx.sql, { siteId, resourceId, owed: true });
+      count += ids.length;
+    });
+  }
+  return count;
+}
+
+export type Reconciled = { claimsTakenBack: number; listsUpdated: number; sitesWithWork: string[] };
+
+/** Finds what no event will report: expired claims, outdated lists, and work whose job was lost. */
+export async function reconcile(context: Context): Promise<Reconciled> {
+  const { sql, sites } = context;
+  const claimsTakenBack = await takeBackClaims(context);
+  const outdated = await outdatedLists(sql, [...sites.keys()], OUTDATED_AFTER_MS, RELOAD_GAP_MS);
+  for (const list of outdated) await requestPass(sql, list, updateRequest(list));
+  return {
+    claimsTakenBack,
+    listsUpdated: outdated.length,
+    sitesWithWork: await sitesWithOwedWork(sql, [...sites.keys()]),
+  };
+}
+
+/** Keeps everything that grows within bounds. */
+export async function tidyUp(context: Context): Promise<{ listsDropped: number; changesPruned: number }> {
+  const { sql, settings, backend } = context;
+  const rows = await ownRows(context);
+  let listsDropped = 0;
+  for (const row of rows) {
+    for (const list of await unusedLists(sql, row.id, settings.keepListsMs)) {
+      await withList(sql, list, (tx) => deleteList(tx.sql, list.id));
+      listsDropped++;
+    }
+  }
+  for (const id of await resourcesWithOutsiders(
+    sql,
+    rows.map((row) => row.id),
+  )) {
+    await withResource(sql, id, async (tx) => deleteEntities(tx.sql, id, await orphanIds(tx.sql, id)));
+  }
+  let changesPruned = 0;
+  for (let pruned = 1; pruned > 0 && !context.signal.aborted; changesPruned += pruned) {
+    pruned = await pruneChanges(sql, settings.keepChangesMs);
+  }
+  await foldCounts(sql);
+  await pruneHistory(sql);
+  for (const group of await pruneProcesses(sql, backend.kind)) await obliterateGroup(backend, group);
+  return { listsDropped, changesPruned };
+}

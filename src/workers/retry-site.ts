@@ -1,0 +1,25 @@
+import { retryFailed } from '../db/entity-state.ts';
+import { announce } from '../db/events.ts';
+import { listsOfSite } from '../db/lists.ts';
+import { withResource } from '../db/lock.ts';
+import { requestPass, updateRequest } from '../db/passes.ts';
+import { endBackoff, type SiteRow } from '../db/sites.ts';
+import { Priority } from '../sync/settings.ts';
+import type { Context } from './context.ts';
+
+/** For an operator who has fixed something: ends every backoff of the site, and checks it. Returns how many items had failed. */
+export async function retrySite({ sql }: Context, row: SiteRow): Promise<number> {
+  await endBackoff(sql, row.id);
+  const lists = await listsOfSite(sql, row.id);
+  let items = 0;
+  for (const resourceId of new Set(lists.map((list) => list.resourceId))) {
+    items += await withResource(sql, resourceId, (tx) => retryFailed(tx.sql, resourceId, Priority.change));
+  }
+  for (const list of lists) {
+    if (list.mode === 'mirror')
+      await requestPass(sql, list, { kind: 'check', priority: Priority.change, scheduled: false });
+    else if (list.error) await requestPass(sql, list, updateRequest(list));
+  }
+  await announce(sql, { siteId: row.id, owed: true });
+  return items;
+}

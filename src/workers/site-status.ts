@@ -1,0 +1,131 @@
+import type { Queryable } from '../db/connect.ts';
+import { type List, listsOfSite } from '../db/lists.ts';
+import { type LiveProcess, liveProcesses } from '../db/processes.ts';
+import { resourcesOf } from '../db/resources.ts';
+import { findSite, type SiteRow } from '../db/sites.ts';
+import { entityCounts, itemFailures } from '../db/status.ts';
+import type { EntityStateName } from '../sync/entity.ts';
+import { isoOrNull, type ListInfo } from '../sync/list-info.ts';
+import type { SiteStatus } from '../sync/site-status.ts';
+import type { Context, Site } from './context.ts';
+
+/** A list whose site is failing waits for it, and says so. A pause that the site asked for is no error. */
+export function listInfo(list: List, resource: string, site: SiteRow): ListInfo {
+  const siteError = list.pass && site.failures > 0 && site.errorCode !== 'site_busy' ? site.error : null;
+  const isOnFirstPage = list.pass?.kind !== 'append' && (list.mode === 'paged' || (list.pass?.lastPage ?? 0) <= 1);
+  const fetching = isOnFirstPage ? 'fetching_first_page' : 'fetching_next_page';
+  const error = list.pass ? siteError : list.error;
+  return {
+    id: list.id,
+    key: list.key,
+    site: site.name,
+    resource,
+    mode: list.mode,
+    state: error ? 'error' : list.pass ? fetching : 'idle',
+    error,
+    loaded: list.firstPageFetchedAt !== null,
+    currentPage: list.currentPage,
+    perPage: list.perPage,
+    totalPages: list.totalPages,
+    totalItems: list.totalItems,
+    itemCount: list.itemCount,
+    hasMorePages: list.hasMorePages,
+    firstPageFetchedAt: isoOrNull(list.firstPageFetchedAt),
+    lastPageFetchedAt: isoOrNull(list.lastPageFetchedAt),
+    confirmedAt: isoOrNull(list.confirmedAt),
+    version: list.version,
+  };
+}
+
+function healthOf(row: SiteRow, status: Omit<SiteStatus, 'health'>, isWorking: boolean): SiteStatus['health'] {
+  if (row.failures > 0) return row.errorCode === 'site_busy' ? 'paused' : 'down';
+  if (status.workers === 0) return 'stopped';
+  if (status.failures.length > 0) return 'failing';
+  return isWorking ? 'syncing' : 'current';
+}
+
+/** What `status`, the API and the metrics all report. It reads counts that triggers keep, never the entities. */
+export async function siteStatus(sql: Queryable, row: SiteRow, processes: LiveProcess[]): Promise<SiteStatus> {
+  const [resources, lists, counts] = await Promise.all([
+    resourcesOf(sql, row.id),
+    listsOfSite(sql, row.id),
+    entityCounts(sql, row.id),
+  ]);
+  const nameOf = (id: number): string => resources.find((each) => each.id === id)?.name ?? '';
+  const failing = [...new Set(counts.filter((each) => each.state === 'failed').map((each) => each.resourceId))];
+  const withheld = lists.filter((list) => list.mode === 'mirror' && list.errorCode === 'withheld');
+  const mirrors = lists.filter((list) => list.mode === 'mirror' && !withheld.includes(list));
+  const confirmed = mirrors.map((list) => list.confirmedAt);
+
+  const status: Omit<SiteStatus, 'health'> = {
+    name: row.name,
+    url: row.url,
+    title: row.title,
+    context: row.context,
+    error: row.error,
+    pausedUntil: isoOrNull((row.pausedUntil ?? 0) > row.nowMs ? row.pausedUntil : null),
+    confirmedAt: isoOrNull(
+      confirmed.length === 0 || confirmed.includes(null) ? null : Math.min(...(confirmed as number[])),
+    ),
+    workers: processes.filter((each) => each.roles.includes('worker') && each.sites.includes(row.name)).length,
+    resources: resources
+      .filter(({ id }) => !withheld.some((list) => list.resourceId === id && list.confirmedAt === null))
+      .map(({ id, name, description }) => {
+        const entities: Record<EntityStateName, number> = { missing: 0, fetching: 0, cached: 0, stale: 0, failed: 0 };
+        for (const each of counts) if (each.resourceId === id) entities[each.state] += each.count;
+        const mirror = mirrors.find((list) => list.resourceId === id);
+        const known = Object.values(entities).reduce((sum, count) => sum + count);
+        const total = Math.max(known, mirror?.walkedAt === null ? (mirror.pass?.total ?? 0) : 0);
+        const { kind, params, taxonomies } = description;
+        return {
+          name,
+          kind,
+          mirrored: mirror !== undefined,
+          hierarchical: params.includes('parent') && params.includes('menu_order'),
+          taxonomies,
+          total,
+          entities,
+        };
+      }),
+    lists: lists.filter((list) => !withheld.includes(list)).map((list) => listInfo(list, nameOf(list.resourceId), row)),
+    skipped: [...row.skipped, ...withheld.map((list) => ({ name: nameOf(list.resourceId), reason: list.error ?? '' }))],
+    failures: [
+      ...lists
+        .filter((list) => list.error && !withheld.includes(list) && list.mode !== 'paged')
+        .map((list) => ({
+          resource: nameOf(list.resourceId),
+          list: list.key as string,
+          message: list.error as string,
+          count: 0,
+          ids: [],
+        })),
+      ...(failing.length > 0 ? await itemFailures(sql, failing) : []).map(({ resourceId, error, count, ids }) => ({
+        resource: nameOf(resourceId),
+        list: null,
+        message: error,
+        count,
+        ids,
+      })),
+    ],
+  };
+  const isWorking =
+    row.discoveredAt === null ||
+    confirmed.includes(null) ||
+    counts.some((each) => each.member && each.state !== 'cached');
+  return { ...status, health: healthOf(row, status, isWorking) };
+}
+
+/** The status of this process's sites, or of one of them. */
+export async function configuredStatuses(
+  { sql, sites }: Context,
+  only?: Site,
+): Promise<{ row: SiteRow; status: SiteStatus }[]> {
+  const processes = await liveProcesses(sql);
+  const statuses = [];
+  // One after another, so that many sites do not take every connection from the workers.
+  for (const site of only ? [only] : sites.values()) {
+    const row = await findSite(sql, site.name);
+    if (row) statuses.push({ row, status: await siteStatus(sql, row, processes) });
+  }
+  return statuses;
+}

@@ -1,0 +1,151 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { databaseError, isConnectionError } from '../db/connect.ts';
+import { heartbeat, type Role } from '../db/processes.ts';
+import { insertSite, wouldReshape } from '../db/register-site.ts';
+import { endBackoff } from '../db/sites.ts';
+import type { RunningWorker } from '../queues/queues.ts';
+import { ensureSchedules } from '../queues/schedules.ts';
+import { hasCode, messageOf, WpmirrorError } from '../sync/errors.ts';
+import { siteBackoffMs } from '../sync/pace.ts';
+import { SiteError } from '../wordpress/site-error.ts';
+import type { Context, Site } from './context.ts';
+import { adoptSite } from './discovery.ts';
+import { dispatchSite, jobsInFlight } from './dispatch.ts';
+import { type Loop, repeat, startLoop } from './loop.ts';
+import { runMetadataPageJob } from './metadata-page-job.ts';
+import { runPostFetchJob } from './post-fetch-job.ts';
+import { reconcile, tidyUp } from './reconcile.ts';
+import { runScheduleJob } from './schedule-job.ts';
+import { SitePaused } from './site-gate.ts';
+
+const RECONCILE_MS = 500;
+const SCHEDULES_MS = 5000;
+const TIDY_MS = 60_000;
+const REPEAT_WARNING_MS = 30_000;
+/** Jobs mostly wait for a site, so a worker holds many: a site that hangs must not fill it. */
+const JOBS_PER_SLOT = 16;
+
+export type Running = {
+  /** Lets the jobs in hand finish for up to `deadlineMs`, then has them give their work back. */
+  stop: (deadlineMs: number) => Promise<void>;
+};
+
+type Parts = { loops: Loop[]; workers: RunningWorker[]; unsubscribe?: () => void };
+
+/** The list that it failed has logged it, or will if it fails again. */
+const isOnRecord = (error: unknown): boolean =>
+  (error instanceof SiteError && error.code !== 'bad_credentials') || hasCode(error, 'bad_listing', 'mass_delete');
+
+/** Logs a background failure, but the same one not again and again. */
+function createReporter(context: Context): (error: unknown) => undefined {
+  const lastLogged = new Map<string, number>();
+  return (error) => {
+    if (context.signal.aborted || error instanceof SitePaused || isOnRecord(error)) return;
+    const message = messageOf(
+      isConnectionError(error) && !(error instanceof WpmirrorError)
+        ? databaseError(context.database.url, error)
+        : error,
+    );
+    if (Date.now() - (lastLogged.get(message) ?? 0) < REPEAT_WARNING_MS) return;
+    if (lastLogged.size > 100) lastLogged.clear();
+    lastLogged.set(message, Date.now());
+    context.log.error({}, message);
+  };
+}
+
+function startWorker(context: Context, siteIds: Map<number, Site>, report: (error: unknown) => undefined): Parts {
+  const { queues, events, sites } = context;
+  const dispatchers = new Map(
+    [...sites.values()].map((site) => [
+      site.name,
+      startLoop(async () => (await dispatchSite(context, site)).nextInMs, report),
+    ]),
+  );
+  const wake = (name: string): void => dispatchers.get(name)?.wake();
+  const reconciler = repeat(RECONCILE_MS, async () => (await reconcile(context)).sitesWithWork.forEach(wake), report);
+  const unsubscribe = events.subscribe((event) => {
+    if (!event) reconciler.wake();
+    else if (event.owed) wake(siteIds.get(event.siteId)?.name ?? '');
+  });
+
+  const concurrency = Math.max(
+    1,
+    [...sites.values()].reduce((sum, site) => sum + jobsInFlight(site) * JOBS_PER_SLOT, 0),
+  );
+  const reported = (job: Promise<string>): Promise<string> =>
+    job.catch((error: unknown) => Promise.reject(report(error) ?? error));
+  return {
+    loops: [...dispatchers.values(), reconciler, repeat(TIDY_MS, () => tidyUp(context), report)],
+    workers: [
+      queues.work('metadata-page', concurrency, (job) => reported(runMetadataPageJob(context, job))),
+      queues.work('post-fetch', concurrency, (job) => reported(runPostFetchJob(context, job))),
+    ],
+    unsubscribe,
+  };
+}
+
+/** Runs a site's ticks once at start, again and again until they have gone through, however rare its schedule. */
+function startFirstTick(context: Context, site: Site, report: (error: unknown) => undefined): Loop {
+  let failures = 0;
+  const runOnce = async (): Promise<undefined> => {
+    await adoptSite(context, site);
+    await runScheduleJob(context, { site: site.name });
+    for (const { name } of site.settings.lists)
+      await runScheduleJob(context, { site: site.name, list: name }).catch(report);
+  };
+  return startLoop(runOnce, (error) => report(error) ?? siteBackoffMs(++failures));
+}
+
+function startScheduler(context: Context, report: (error: unknown) => undefined): Parts {
+  const { queues, settings, sites } = context;
+  let replace = true;
+  const keepSchedules = async (): Promise<void> => {
+    await ensureSchedules(queues, settings.sites, { replace });
+    replace = false;
+  };
+  const concurrency = sites.size + 4;
+  const ticking = new Set<string>();
+  const worker = queues.work('schedule', concurrency, async (job) => {
+    const key = `${job.site} ${job.list}`;
+    if (ticking.has(key)) return 'Skipped: the last tick is still running.';
+    ticking.add(key);
+    return runScheduleJob(context, job)
+      .catch((error: unknown) => Promise.reject(report(error) ?? error))
+      .finally(() => ticking.delete(key));
+  });
+  const firstTicks = [...sites.values()].map((site) => startFirstTick(context, site, report));
+  return { loops: [repeat(SCHEDULES_MS, keepSchedules, report), ...firstTicks], workers: [worker] };
+}
+
+export async function startRoles(context: Context, roles: Role[]): Promise<Running> {
+  const { sql } = context;
+  const siteIds = new Map<number, Site>();
+  for (const site of context.sites.values()) {
+    const row = await insertSite(sql, site.settings);
+    siteIds.set(row.id, site);
+    if (!wouldReshape(row, site.settings)) await endBackoff(sql, row.id);
+  }
+  context.process.roles = roles;
+  await heartbeat(sql, context.process);
+
+  const report = createReporter(context);
+  const parts = [
+    ...(roles.includes('worker') ? [startWorker(context, siteIds, report)] : []),
+    ...(roles.includes('scheduler') ? [startScheduler(context, report)] : []),
+  ];
+  const workers = parts.flatMap((part) => part.workers);
+  return {
+    async stop(deadlineMs) {
+      for (const part of parts) part.unsubscribe?.();
+      const stopping = [
+        ...parts.flatMap((part) => part.loops).map((loop) => loop.stop()),
+        ...workers.map((worker) => worker.drain()),
+      ];
+      const stopped = Promise.all(stopping);
+      await Promise.race([stopped, delay(deadlineMs, null, { ref: false })]);
+      context.abort();
+      await Promise.race([stopped, delay(1000, null, { ref: false })]);
+      await Promise.all(workers.map((worker) => worker.close()));
+    },
+  };
+}

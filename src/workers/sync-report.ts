@@ -1,0 +1,102 @@
+import type { Counts } from '../db/counters.ts';
+import { readCounts } from '../db/counters.ts';
+import type { List } from '../db/lists.ts';
+import type { ResourceRow } from '../db/resources.ts';
+import type { SiteRow } from '../db/sites.ts';
+import { type EntityCount, entityCounts, itemFailures } from '../db/status.ts';
+import type { ErrorCode } from '../sync/errors.ts';
+import type { Context, Site } from './context.ts';
+
+export type Problem = { code: ErrorCode | 'items_failed'; resource?: string; message: string };
+
+export type SyncCounts = Record<
+  'listed' | 'fetched' | 'unchanged' | 'removed' | 'failed' | 'requests' | 'bytes',
+  number
+>;
+
+export type SiteReport = SyncCounts & {
+  site: string;
+  url: string;
+  /** `failed`: the site could not be used. `incomplete`: some items or lists failed. */
+  outcome: 'current' | 'incomplete' | 'failed';
+  resources: Record<string, number>;
+  warnings: Problem[];
+  errors: Problem[];
+};
+
+export type ResourceProgress = { name: string; stored: number; total: number; done: boolean };
+
+const sumOf = (counts: EntityCount[], test: (each: EntityCount) => boolean): number =>
+  counts.filter(test).reduce((sum, each) => sum + each.count, 0);
+
+export function progressOf(name: string, list: List, counts: EntityCount[]): ResourceProgress {
+  const own = counts.filter((each) => each.resourceId === list.resourceId && each.member);
+  const held = sumOf(own, () => true);
+  const stored = sumOf(own, (each) => each.state === 'cached' || each.state === 'failed');
+  return { name, stored, total: Math.max(held, list.pass?.total ?? 0), done: !list.pass && stored === held };
+}
+
+export type Synced = {
+  row: SiteRow;
+  countsBefore: Counts;
+  resources: ResourceRow[];
+  lists: List[];
+  errors: Problem[];
+  siteError: Problem | undefined;
+};
+
+export async function reportOn({ sql }: Context, site: Site, synced: Synced): Promise<SiteReport> {
+  const { row, resources, lists, countsBefore, siteError } = synced;
+  const ids = resources.map(({ id }) => id);
+  const nameOf = (id: number): string => resources.find((each) => each.id === id)?.name ?? '';
+  const [countsNow, allCounts, failures] = await Promise.all([
+    readCounts(sql, row.id),
+    entityCounts(sql, row.id),
+    itemFailures(sql, ids),
+  ]);
+  const counts = allCounts.filter((each) => ids.includes(each.resourceId) && each.member);
+  const since = (name: string): number => (countsNow[name] ?? 0) - (countsBefore[name] ?? 0);
+
+  const askedByName = site.settings.resources !== undefined;
+  const errors = [...synced.errors];
+  const warnings = askedByName
+    ? []
+    : row.skipped.map(({ name, reason }): Problem => ({ code: 'withheld', resource: name, message: reason }));
+  for (const { error, errorCode, mode, resourceId } of lists) {
+    const problems = errorCode === 'withheld' && mode === 'mirror' && !askedByName ? warnings : errors;
+    if (error) problems.push({ code: errorCode ?? 'internal', resource: nameOf(resourceId), message: error });
+  }
+  for (const { resourceId, count, ids, error } of failures) {
+    const which =
+      count === 1 ? `Item ${ids[0]}` : `${count} items (${ids.join(', ')}${count > ids.length ? ', …' : ''})`;
+    errors.push({ code: 'items_failed', resource: nameOf(resourceId), message: `${which} failed: ${error}` });
+  }
+  // A site that refuses or fails every one of several lists has not been mirrored at all.
+  const allFailed =
+    lists.length > 1 &&
+    lists.every((list) => list.error !== null && !['mass_delete', 'bad_listing'].includes(list.errorCode ?? ''));
+  const fatal =
+    siteError ?? (allFailed ? { code: lists[0]?.errorCode ?? 'internal', message: lists[0]?.error ?? '' } : undefined);
+  const failed = failures.reduce((sum, each) => sum + each.count, 0);
+  const mirrored = lists.filter(
+    (list) => list.mode === 'mirror' && (list.confirmedAt !== null || list.errorCode !== 'withheld'),
+  );
+
+  return {
+    site: site.name,
+    url: site.settings.url,
+    outcome: fatal ? 'failed' : errors.length > 0 ? 'incomplete' : 'current',
+    listed: since('listed'),
+    fetched: since('fetched'),
+    unchanged: fatal ? 0 : Math.max(0, sumOf(counts, (each) => each.state === 'cached') - since('written')),
+    removed: since('removed'),
+    failed,
+    requests: since('requests'),
+    bytes: since('bytes'),
+    resources: Object.fromEntries(
+      mirrored.map((list) => [nameOf(list.resourceId), sumOf(counts, (each) => each.resourceId === list.resourceId)]),
+    ),
+    warnings: fatal ? [] : warnings,
+    errors: fatal ? [fatal] : errors,
+  };
+}
