@@ -1,0 +1,22 @@
+import { latestCursor, readChanges } from '../../db/change-log.ts';
+import type { Context } from '../../workers/context.ts';
+import type { ChangeSource } from '../source.ts';
+import { guarded, nudgesOn } from './access.ts';
+
+/** The change log in Postgres: of the given sites, or of all. */
+export function storedChangeSource(context: Context, sites?: string[], limit = 500): ChangeSource {
+  const { sql, signal } = context;
+  return {
+    signal,
+    nudges: nudgesOn(context, (event) => event.resourceId !== undefined),
+    read: (after) =>
+      guarded(context, async () => {
+        if (after === 'latest') return { changes: [], cursor: await latestCursor(sql) };
+        const { changes, cursor } = await readChanges(sql, { after, limit, sites });
+        return {
+          changes: changes.map((change) => ({ ...change, changedAt: new Date(change.changedAt).toISOString() })),
+          cursor,
+        };
+      }),
+  };
+}

@@ -1,0 +1,25 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { FastifyInstance } from 'fastify';
+import { databaseNow } from '../db/lock.ts';
+import type { Context } from '../workers/context.ts';
+
+const PROBE_TIMEOUT_MS = 2000;
+
+const answers = (probe: Promise<unknown>): Promise<boolean> =>
+  Promise.race([
+    probe.then(
+      () => true,
+      () => false,
+    ),
+    delay(PROBE_TIMEOUT_MS, false, { ref: false }),
+  ]);
+
+/** /healthz: the process lives. /readyz: it can reach its services. A WordPress that is down affects neither. */
+export async function healthRoutes(app: FastifyInstance, { sql, backend }: Context): Promise<void> {
+  const open = { config: { access: 'open' } } as const;
+  app.get('/healthz', open, async () => ({ ok: true }));
+  app.get('/readyz', open, async (_request, reply) => {
+    const [database, queues] = await Promise.all([answers(databaseNow(sql)), answers(backend.ping())]);
+    return reply.code(database && queues ? 200 : 503).send({ ok: database && queues, database, queues });
+  });
+}
