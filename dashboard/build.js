@@ -1,0 +1,5 @@
+import { mkdirSync } from 'node:fs';
+
+export async function buildDashboard(outdir) {
+  mkdirSync(outdir, { recursive: true });
+}

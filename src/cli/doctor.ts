@@ -1,0 +1,30 @@
+import { type Flags, loadConfig } from '../config/load.ts';
+import { plainText } from '../sync/errors.ts';
+import type { Finding } from './doctor/finding.ts';
+import { examineServices } from './doctor/services.ts';
+import { examineSite } from './doctor/site.ts';
+import { EXIT } from './exit.ts';
+
+const LABELS = { ok: 'ok  ', warning: 'WARN', problem: 'FAIL' };
+
+function print(title: string, findings: Finding[]): void {
+  const lines = findings.flatMap(({ level, subject, text, fix }) => [
+    `  ${LABELS[level]}  ${subject}: ${plainText(text, 1000)}`,
+    ...(fix ? [`        Fix: ${plainText(fix)}`] : []),
+  ]);
+  process.stdout.write(`${title}\n${lines.join('\n')}\n\n`);
+}
+
+export async function doctor(flags: Flags): Promise<number> {
+  const { settings } = await loadConfig(flags);
+  const all = await examineServices(settings);
+  print('Services', all);
+  for (const site of settings.sites) {
+    const findings = await examineSite(site);
+    print(`${site.name} (${site.url})`, findings);
+    all.push(...findings);
+  }
+  const count = (level: Finding['level']): number => all.filter((each) => each.level === level).length;
+  process.stdout.write(`Problems: ${count('problem')}. Warnings: ${count('warning')}.\n`);
+  return count('problem') > 0 ? EXIT.failed : EXIT.current;
+}

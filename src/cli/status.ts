@@ -1,0 +1,45 @@
+import { liveProcesses } from '../db/processes.ts';
+import { allSites } from '../db/sites.ts';
+import { formatDuration } from '../sync/duration.ts';
+import { plainText } from '../sync/errors.ts';
+import type { SiteStatus } from '../sync/site-status.ts';
+import { siteStatus } from '../workers/site-status.ts';
+import { EXIT } from './exit.ts';
+import { formatCount, formatJson, formatTable } from './format.ts';
+import { withDatabase } from './with-database.ts';
+
+const ago = (time: string | null): string => (time ? `${formatDuration(Date.now() - Date.parse(time))} ago` : 'never');
+
+function describe(site: SiteStatus): string {
+  const rows = site.lists.map((list) => {
+    const entities =
+      list.mode === 'mirror' ? site.resources.find(({ name }) => name === list.resource)?.entities : undefined;
+    const owed = entities && entities.missing + entities.stale + entities.fetching;
+    const counts = [entities?.cached ?? list.itemCount, owed, entities?.failed].map((count) =>
+      count === undefined ? '' : formatCount(count),
+    );
+    return [list.mode === 'mirror' ? list.resource : list.key, list.state, ...counts, ago(list.confirmedAt)];
+  });
+  const notes = [
+    ...(site.error ? [`error: ${site.error}`] : []),
+    ...site.failures.map(
+      ({ resource, count, ids, message }) =>
+        `error: ${resource}${count > 0 ? `, ${count} failed (${ids.join(', ')})` : ''}: ${message}`,
+    ),
+    ...(site.skipped.length > 0 ? [`skipped: ${site.skipped.map(({ name }) => name).join(', ')}`] : []),
+  ];
+  const health = site.health === 'stopped' ? 'no worker is running' : site.health;
+  const table = formatTable(['list', 'state', 'items', 'to fetch', 'failed', 'confirmed'], rows);
+  return `${site.name} (${site.url}, ${site.context} context): ${health}\n${table}${notes.map((note) => `${plainText(note, 1000)}\n`).join('')}`;
+}
+
+export function status(flags: { config?: string; json?: boolean }): Promise<number> {
+  return withDatabase(flags, async ({ sql }) => {
+    const processes = await liveProcesses(sql);
+    const sites = await Promise.all((await allSites(sql)).map((row) => siteStatus(sql, row, processes)));
+    const text =
+      sites.map(describe).join('\n') || 'No site has been mirrored yet: run "wpmirror sync https://example.com".\n';
+    process.stdout.write(flags.json ? formatJson({ sites }) : text);
+    return EXIT.current;
+  });
+}

@@ -1,0 +1,90 @@
+import { type Flags, loadConfig } from '../config/load.ts';
+import { databaseError } from '../db/connect.ts';
+import { formatDuration } from '../sync/duration.ts';
+import { plainText } from '../sync/errors.ts';
+import { openContext } from '../workers/open-context.ts';
+import { startRoles } from '../workers/start-roles.ts';
+import { type SyncOptions, syncSite } from '../workers/sync-once.ts';
+import type { SiteReport, SyncCounts } from '../workers/sync-report.ts';
+import { EXIT, exitCodeFor, untilSignal } from './exit.ts';
+import { formatBytes, formatCount, formatJson } from './format.ts';
+import { readableLogger } from './log.ts';
+import { createProgress } from './progress.ts';
+import { requireSites } from './require-sites.ts';
+
+const COUNTS = ['listed', 'fetched', 'unchanged', 'removed', 'failed', 'requests', 'bytes'] as const;
+/** Jobs still in hand at the end are another command's, and short. */
+const DRAIN_MS = 5000;
+
+function printProblems({ site, outcome, warnings, errors }: SiteReport): void {
+  const print = (line: string): boolean => process.stderr.write(`${plainText(line, 1000)}\n`);
+  for (const { resource, message } of warnings) print(`warning: ${site}: skipped ${resource}: ${message}`);
+  for (const { resource, message } of errors)
+    print(
+      outcome === 'failed' ? `wpmirror: ${message}` : `error: ${site}: ${resource ? `${resource}: ` : ''}${message}`,
+    );
+}
+
+function summarize(report: SiteReport, elapsedMs: number): string {
+  const held = Object.entries(report.resources)
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${formatCount(count)} ${plainText(name)}`);
+  const counts = COUNTS.map(
+    (name) => `${name} ${name === 'bytes' ? formatBytes(report[name]) : formatCount(report[name])}`,
+  );
+  const verdict = report.outcome === 'current' ? 'is current' : 'is NOT complete';
+  return `${report.site} ${verdict} after ${formatDuration(elapsedMs)}: ${held.join(', ') || 'no items'}\n  ${counts.join(', ')}\n`;
+}
+
+function printReports(reports: SiteReport[], json: boolean): void {
+  reports.forEach(printProblems);
+  const elapsedMs = Math.round(performance.now());
+  if (json) {
+    const totals = Object.fromEntries(
+      COUNTS.map((name) => [name, reports.reduce((sum, report) => sum + report[name], 0)]),
+    ) as SyncCounts;
+    process.stdout.write(formatJson({ ...totals, elapsedMs, sites: reports }));
+    return;
+  }
+  const reached = reports.filter((report) => report.outcome !== 'failed');
+  for (const report of reached) process.stdout.write(summarize(report, elapsedMs));
+  const query =
+    'select resource, id, status, title from wpmirror.content order by modified_gmt desc nulls last limit 10';
+  if (reached.length > 0) process.stdout.write(`\nTry: wpmirror sql "${query}"\n`);
+}
+
+export async function sync(flags: Flags & SyncOptions & { json?: boolean }): Promise<number> {
+  const { settings } = requireSites(await loadConfig(flags), 'sync');
+  const signalled = untilSignal();
+  const progress = createProgress(process.stderr);
+  const readable = readableLogger(progress.write, { timestamps: false });
+  // Failures are told once, at the end, and those that pass by themselves not at all.
+  const log = {
+    ...readable,
+    error() {},
+    info() {},
+    warn: (fields: object, message: string) => 'code' in fields || readable.warn(fields, message),
+  };
+  const context = await openContext(settings, log);
+  try {
+    for (const site of context.sites.values()) site.onlyResourceIds = [];
+    const running = await startRoles(context, ['worker']);
+    const work = Promise.all(
+      [...context.sites.values()].map((site) => syncSite(context, site, { ...flags, onProgress: progress.update })),
+    );
+    const reports = await Promise.race([work, signalled]).catch(async (error: unknown) => {
+      await running.stop(0);
+      throw databaseError(context.database.url, error);
+    });
+    const isWhole = typeof reports !== 'string' && reports.every((report) => report.outcome !== 'failed');
+    await running.stop(isWhole ? DRAIN_MS : 0);
+    progress.end();
+    if (typeof reports === 'string') return exitCodeFor(reports);
+    printReports(reports, flags.json ?? false);
+    if (!isWhole) return EXIT.failed;
+    return reports.every((report) => report.outcome === 'current') ? EXIT.current : EXIT.incomplete;
+  } finally {
+    progress.end();
+    await context.close();
+  }
+}
