@@ -11,6 +11,9 @@ const DESCRIPTIONS: Record<QueueName, string> = {
   'post-fetch': 'Fetches and stores up to 100 bodies',
 };
 
+/** Bull Board's page asks another host for fonts. Our content security policy would refuse that, with an error. */
+const FOREIGN_LINK = /<link [^>]*href="https:[^>]*>/g;
+
 export function bullBoardPlugin({ byName }: Queues, basePath: string): FastifyPluginCallback {
   const serverAdapter = new FastifyAdapter().setBasePath(basePath);
   createBullBoard({
@@ -20,5 +23,12 @@ export function bullBoardPlugin({ byName }: Queues, basePath: string): FastifyPl
     serverAdapter,
     options: { uiConfig: { boardTitle: 'wpmirror', miscLinks: [{ text: 'Dashboard', url: '/' }] } },
   });
-  return serverAdapter.registerPlugin() as FastifyPluginCallback;
+  return (scope, _options, done) => {
+    scope.addHook('onSend', async (_request, reply, payload) => {
+      const isPage = typeof payload === 'string' && String(reply.getHeader('content-type')).startsWith('text/html');
+      return isPage ? payload.replace(FOREIGN_LINK, '') : payload;
+    });
+    scope.register(serverAdapter.registerPlugin() as FastifyPluginCallback);
+    done();
+  };
 }

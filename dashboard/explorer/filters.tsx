@@ -1,0 +1,65 @@
+import { useState } from 'preact/hooks';
+import type { SiteStatus } from '../../src/client.ts';
+import { explore, type Query } from '../route.ts';
+import { Select, TextField } from './fields.tsx';
+import { type Choices, orderChoices, type Resource, setFields, statusChoices } from './filter-fields.ts';
+
+type Props = { sites: SiteStatus[]; site: SiteStatus | undefined; resource: Resource | undefined; query: Query };
+
+const VIEWS: Choices = [
+  ['', 'List'],
+  ['tree', 'Tree'],
+];
+
+const byName = (named: { name: string }[]): Choices => named.map(({ name }) => [name, name]);
+
+export function Filters({ sites, site, resource, query }: Props) {
+  const sets = resource ? setFields(resource) : [];
+  const statuses = site && resource ? statusChoices(site, resource) : [];
+  const used = sets.filter((field) => query[field]).length;
+  const [showsMore, setShowsMore] = useState(used > 0);
+  const bind = (field: string) => ({
+    value: query[field],
+    onChange: (value: string) => explore({ ...query, [field]: value }),
+  });
+
+  function setOrder(choice: string): void {
+    const [orderby, order] = choice.split(' ');
+    explore({ ...query, orderby, order });
+  }
+
+  return (
+    <search class="filters">
+      <Select label="Site" value={query.site} choices={byName(sites)} onChange={(name) => explore({ site: name })} />
+      <Select
+        label="Resource"
+        value={query.resource}
+        choices={byName(site?.resources ?? [])}
+        onChange={(name) => explore({ site: query.site, resource: name })}
+      />
+      <TextField label="Search" hint="Words, then Enter" {...bind('search')} />
+      <div class={showsMore ? 'choices' : 'choices wide-only'}>
+        {statuses.length > 0 && <Select label="Status" choices={statuses} {...bind('status')} />}
+        {resource && (
+          <Select
+            label="Order"
+            value={`${query.orderby ?? ''} ${query.order ?? ''}`.trim()}
+            choices={orderChoices(resource)}
+            onChange={setOrder}
+          />
+        )}
+        {resource?.hierarchical && <Select label="View" choices={VIEWS} {...bind('view')} />}
+      </div>
+      <button type="button" class="disclose" aria-expanded={showsMore} onClick={() => setShowsMore(!showsMore)}>
+        More filters{used > 0 && ` (${used})`}
+      </button>
+      {showsMore && (
+        <div class="sets">
+          {sets.map((field) => (
+            <TextField key={field} label={field} hint={field === 'slug' ? 'one, another' : 'IDs'} {...bind(field)} />
+          ))}
+        </div>
+      )}
+    </search>
+  );
+}

@@ -1,0 +1,52 @@
+import { useState } from 'preact/hooks';
+import type { SiteStatus } from '../../src/client.ts';
+import { counted, number, sum } from '../format.ts';
+import { needsAttention } from './health.ts';
+import { tally } from './progress.tsx';
+import { SiteCard } from './site-card.tsx';
+
+/** With more sites than this, each starts as one line, and there is a search box. */
+const MAX_OPEN_SITES = 3;
+
+function headline(sites: SiteStatus[]): string {
+  const troubled = sites.filter(needsAttention).length;
+  const syncing = sites.filter(({ health }) => health === 'syncing').length;
+  if (troubled > 0) return `${counted(troubled, 'site')} ${troubled === 1 ? 'needs' : 'need'} attention`;
+  if (syncing > 0) return `${counted(syncing, 'site')} ${syncing === 1 ? 'is' : 'are'} syncing`;
+  return sites.length === 1 ? 'The mirror is current' : `All ${number(sites.length)} sites are current`;
+}
+
+export function Overview({ sites }: { sites: SiteStatus[] }) {
+  const [search, setSearch] = useState('');
+  const isFleet = sites.length > MAX_OPEN_SITES;
+  const stored = sum(sites.map(({ resources }) => tally(resources).cached));
+  const shown = sites
+    .filter(({ name, title, url }) => `${name} ${title} ${url}`.toLowerCase().includes(search.trim().toLowerCase()))
+    .sort((a, b) => Number(needsAttention(b)) - Number(needsAttention(a)));
+
+  return (
+    <>
+      <div class="heading">
+        <div>
+          <h1 aria-live="polite">{headline(sites)}</h1>
+          <p class="muted">
+            {counted(stored, 'item')} up to date, from {counted(sites.length, 'site')}
+          </p>
+        </div>
+        {isFleet && (
+          <input
+            type="search"
+            aria-label="Find a site"
+            placeholder="Find a site"
+            value={search}
+            onInput={(event) => setSearch(event.currentTarget.value)}
+          />
+        )}
+      </div>
+      {shown.map((site) => (
+        <SiteCard key={site.name} site={site} startsOpen={!isFleet} />
+      ))}
+      {shown.length === 0 && <p class="empty">No site matches.</p>}
+    </>
+  );
+}
