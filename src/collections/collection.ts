@@ -1,9 +1,10 @@
+import { WpmirrorError } from '../sync/errors.ts';
 import { toTree } from '../sync/item.ts';
-import { requireInteger, requireKnownOptions } from './arguments.ts';
+import { requireBoolean, requireInteger, requireKnownOptions, requireWaitOptions } from './arguments.ts';
 import { observe } from './observe.ts';
 import { createPager } from './pager.ts';
 import type { ListHead, ListSource } from './source.ts';
-import type { Collection, ItemsOptions } from './types.ts';
+import type { Collection, ItemsOptions, WaitOptions } from './types.ts';
 
 /** The same collection over Postgres and over HTTP. */
 export function createCollection(source: ListSource): Collection {
@@ -15,8 +16,9 @@ export function createCollection(source: ListSource): Collection {
     seen = { info: head.info, dataVersion: head.dataVersion };
     return head;
   };
-  const thenLook = async <T>(call: Promise<T>): Promise<T> => {
-    const result = await call;
+  const thenLook = async <T>(call: (options?: WaitOptions) => Promise<T>, options?: WaitOptions): Promise<T> => {
+    requireWaitOptions(options);
+    const result = await call(options);
     remember(await source.head());
     return result;
   };
@@ -24,15 +26,20 @@ export function createCollection(source: ListSource): Collection {
     requireKnownOptions(options, ['offset', 'limit', 'fallback']);
     requireInteger('offset', options.offset, 0);
     requireInteger('limit', options.limit, 0);
+    requireBoolean('fallback', options.fallback);
     return remember(await source.window(options)).items;
   };
 
   return {
     key: source.opened.info.key,
-    refresh: (options) => thenLook(source.refresh(options)),
-    loadNextPage: (options) => thenLook(source.loadNextPage(options)),
-    retryFailed: (options) => thenLook(source.retryFailed(options)),
-    loadBodies: (ids, options) => thenLook(source.loadBodies(ids, options)),
+    refresh: (options) => thenLook(source.refresh, options),
+    loadNextPage: (options) => thenLook(source.loadNextPage, options),
+    retryFailed: (options) => thenLook(source.retryFailed, options),
+    async loadBodies(ids, options) {
+      if (!Array.isArray(ids)) throw new WpmirrorError('bad_argument', 'loadBodies takes an array of IDs.');
+      for (const id of ids) requireInteger('An ID', id ?? null, 1);
+      return thenLook((wait) => source.loadBodies(ids, wait), options);
+    },
     items,
     tree: async () => toTree(await items()),
     info: async () => (await source.head()).info,

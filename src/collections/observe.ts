@@ -1,3 +1,4 @@
+import { onAbort } from './on-abort.ts';
 import type { Nudges } from './source.ts';
 import type { Unsubscribe } from './types.ts';
 
@@ -65,13 +66,11 @@ export function observe<T>(
 export function nextNudge(nudges: Nudges, signals: AbortSignal[]): { nudged: Promise<void>; cancel: () => void } {
   let cancel = (): void => {};
   const nudged = new Promise<void>((resolve) => {
-    const unsubscribe = nudges(() => cancel());
+    const stops = [nudges(() => cancel()), ...signals.map((signal) => onAbort(signal, () => cancel()))];
     cancel = () => {
-      unsubscribe();
-      for (const signal of signals) signal.removeEventListener('abort', cancel);
+      for (const stop of stops) stop();
       resolve();
     };
-    for (const signal of signals) signal.addEventListener('abort', cancel);
     if (signals.some((signal) => signal.aborted)) cancel();
   });
   return { nudged, cancel };

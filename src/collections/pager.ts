@@ -2,10 +2,14 @@ import { messageOf } from '../sync/errors.ts';
 import type { Item } from '../sync/item.ts';
 import { requireInteger } from './arguments.ts';
 import { callSafely, nextNudge, observe } from './observe.ts';
+import { onAbort } from './on-abort.ts';
 import { adopt, toSnapshot } from './pager-snapshot.ts';
 import { around, type Direction, nextSpan, pagerSettings, runsOut, type Span, spanToReload } from './pager-window.ts';
 import type { ListHead, ListSource, Nudges } from './source.ts';
 import type { Pager, PagerOptions, PagerSnapshot, Unsubscribe } from './types.ts';
+
+/** A call to the site. `pageAt` is when the list had last got a page, as known when the call began. */
+type SiteCall = { direction: Direction; pageAt: string | null };
 
 /** Yields the present snapshot and then each later one. A slow consumer skips to the latest. */
 async function* iterate(
@@ -32,10 +36,12 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
   let position = settings.initialPosition;
   let offset = 0;
   let items: Item[] = [];
-  let errors: Partial<Record<Direction, string>> = {};
+  let readErrors: Partial<Record<Direction, string>> = {};
   let reading: Direction | undefined = 'refresh';
-  let calling: Direction | undefined;
-  let siteCallFailed = false;
+  /** A load still counts as running until its rows are in the snapshot. */
+  let finishing: Direction | undefined;
+  let calling: SiteCall | undefined;
+  let failedCall: (SiteCall & { error: string }) | undefined;
   let wantsRefresh = false;
   let started = false;
   let outdated = true;
@@ -46,8 +52,8 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
     offset,
     items,
     placeholders: settings.placeholders,
-    loading: new Set([reading, calling]),
-    errors,
+    loading: new Set([reading, finishing, calling?.direction, wantsRefresh ? 'refresh' : undefined]),
+    errors: failedCall ? { ...readErrors, [failedCall.direction]: failedCall.error } : readErrors,
   });
   let snapshot = toSnapshot(view());
 
@@ -63,6 +69,9 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
     head = { info: window.info, dataVersion: window.dataVersion };
     items = adopt(window.items, snapshot);
     offset = Math.min(span.from, window.info.itemCount);
+    readErrors = {};
+    // The work goes on after a call has timed out, and its page may since have arrived.
+    if (failedCall?.pageAt !== head.info.lastPageFetchedAt) failedCall = undefined;
   }
 
   /** Reads only the rows that are new, unless the list has changed under those that are held. */
@@ -90,21 +99,21 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
 
   function callSite(): void {
     const needsPage = head.info.loaded && head.info.hasMorePages && runsOut(settings, position, head.info.itemCount);
-    if (calling || !started || !(wantsRefresh || (needsPage && !siteCallFailed))) return;
-    const direction = wantsRefresh ? 'refresh' : 'append';
+    // A refresh does not wait for a page that it would drop.
+    if (!started || !(wantsRefresh || (needsPage && !calling && !failedCall))) return;
+    const call: SiteCall = { direction: wantsRefresh ? 'refresh' : 'append', pageAt: head.info.lastPageFetchedAt };
     wantsRefresh = false;
-    calling = direction;
-    void (direction === 'refresh' ? source.refresh() : source.loadNextPage())
-      .catch((error: unknown) => {
-        siteCallFailed = true;
-        errors = { ...errors, [direction]: messageOf(error) };
-      })
-      .then(() => {
-        // It still counts as loading until its rows are in the snapshot.
-        reading ??= direction;
-        calling = undefined;
-        reload();
-      });
+    calling = call;
+    const end = (error?: string): void => {
+      if (calling !== call) return;
+      calling = undefined;
+      failedCall = error === undefined ? undefined : { ...call, error };
+      reload(call.direction);
+    };
+    (call.direction === 'refresh' ? source.refresh() : source.loadNextPage()).then(
+      () => end(),
+      (error: unknown) => end(messageOf(error)),
+    );
   }
 
   async function pump(): Promise<void> {
@@ -113,7 +122,7 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
     while (!closing.signal.aborted) {
       const held = { from: offset, to: offset + items.length };
       const step = outdated ? undefined : nextSpan(settings, held, position, head.info.itemCount);
-      if (!outdated && (!step || (errors[step.direction] !== undefined && !siteCallFailed))) break;
+      if (!outdated && (!step || readErrors[step.direction] !== undefined)) break;
       outdated = false;
       try {
         if (step) {
@@ -122,17 +131,19 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
           await (step.direction === 'refresh' ? replaceWith(step.span) : extendTo(step.span, step.direction));
         } else await (started ? replaceWith(spanToReload(settings, held, position, head.info.itemCount)) : start());
       } catch (error) {
-        errors = { ...errors, [reading ?? 'refresh']: messageOf(error) };
-        break;
+        readErrors = { ...readErrors, [step?.direction ?? finishing ?? 'refresh']: messageOf(error) };
+        if (!outdated) break;
       }
     }
     reading = undefined;
+    finishing = undefined;
     pumping = false;
     if (!closing.signal.aborted) callSite();
     publish();
   }
 
-  function reload(): void {
+  function reload(direction?: Direction): void {
+    finishing ??= direction;
     outdated = true;
     void pump();
   }
@@ -145,10 +156,10 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
   }
 
   const signatureOf = ({ dataVersion, info }: ListHead): string =>
-    `${dataVersion} ${info.totalItems} ${info.hasMorePages}`;
+    `${dataVersion} ${info.totalItems} ${info.hasMorePages} ${info.lastPageFetchedAt}`;
   const stopObserving = observe(
     { nudges: source.nudges, read: source.head, signatureOf, seen: signatureOf(head) },
-    reload,
+    () => reload(),
   );
 
   function subscribe(listener: (snapshot: PagerSnapshot) => unknown): Unsubscribe {
@@ -159,15 +170,16 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
   function close(): void {
     closing.abort();
     stopObserving();
-    source.signal.removeEventListener('abort', close);
+    stopWatchingSource();
   }
 
   function clearErrors(): void {
-    errors = {};
-    siteCallFailed = false;
+    readErrors = {};
+    failedCall = undefined;
   }
 
-  source.signal.addEventListener('abort', close);
+  const stopWatchingSource = onAbort(source.signal, close);
+  if (source.signal.aborted) close();
   void pump();
   return {
     getSnapshot: () => snapshot,
@@ -181,16 +193,15 @@ export function createPager(source: ListSource, options: PagerOptions = {}): Pag
       clearErrors();
       position = 0;
       wantsRefresh = true;
-      reading = 'refresh';
-      publish();
       reload();
+      publish();
     },
     retry() {
-      wantsRefresh ||= siteCallFailed && errors.refresh !== undefined;
-      reading ??= (Object.keys(errors) as Direction[])[0];
+      const failed = failedCall?.direction ?? (Object.keys(readErrors) as Direction[])[0];
+      wantsRefresh ||= failedCall?.direction === 'refresh';
       clearErrors();
+      reload(failed);
       publish();
-      reload();
     },
     close,
     [Symbol.asyncIterator]: () => iterate(() => snapshot, subscribe, closing.signal),

@@ -1,6 +1,7 @@
-import type { Filter } from '../sync/filter.ts';
+import { type Filter, requireFilterObject } from '../sync/filter.ts';
 import type { Item } from '../sync/item.ts';
-import { requireInteger, requireKnownOptions } from './arguments.ts';
+import { MAX_PAGE_SIZE } from '../sync/resource.ts';
+import { requireBoolean, requireInteger, requireKnownOptions, requireWaitOptions } from './arguments.ts';
 import { createCollection } from './collection.ts';
 import { observe } from './observe.ts';
 import type { ListSource, Nudges } from './source.ts';
@@ -18,12 +19,18 @@ export type SiteSource = {
 export function createSite(source: SiteSource): MirrorSite {
   return {
     name: source.name,
-    collection: async <Data>(resource: string, filter: Filter = {}, options: CollectionOptions = {}) =>
-      createCollection(await source.openList(resource, filter, options)) as Collection<Data>,
+    async collection<Data>(resource: string, filter: Filter = {}, options: CollectionOptions = {}) {
+      requireFilterObject(filter);
+      requireKnownOptions(options, ['perPage', 'complete', 'metadataOnly']);
+      requireInteger('perPage', options.perPage, 1, MAX_PAGE_SIZE);
+      requireBoolean('complete', options.complete);
+      requireBoolean('metadataOnly', options.metadataOnly);
+      return createCollection(await source.openList(resource, filter, options)) as Collection<Data>;
+    },
     list: async <Data>(name: string) => createCollection(await source.openNamedList(name)) as Collection<Data>,
     async item<Data>(resource: string, id: number, options = {}) {
       requireInteger('id', id ?? null, 1);
-      requireKnownOptions(options, ['fetch', 'timeoutMs']);
+      requireWaitOptions(options, ['fetch']);
       return (await source.item(resource, id, options)) as Item<Data> | undefined;
     },
     onItem<Data>(resource: string, id: number, listener: (item: Item<Data> | undefined) => unknown) {

@@ -1,9 +1,16 @@
 import type { Queryable } from './connect.ts';
 
-export async function listItemIds(sql: Queryable, listId: number): Promise<number[]> {
+export async function listItemIds(sql: Queryable, listId: number, fromPosition = 0): Promise<number[]> {
   const [row] = await sql<[{ ids: number[] }]>`
-    select array(select id from wpmirror.list_items where list_id = ${listId} order by position) as ids`;
+    select array(
+      select id from wpmirror.list_items where list_id = ${listId} and position >= ${fromPosition} order by position) as ids`;
   return row.ids;
+}
+
+export async function heldByList(sql: Queryable, listId: number, ids: number[]): Promise<Set<number>> {
+  const [row] = await sql<[{ ids: number[] }]>`
+    select array(select id from wpmirror.list_items where list_id = ${listId} and id = any(${ids}::int8[])) as ids`;
+  return new Set(row.ids);
 }
 
 /** Turns the order `before` into `after`, writing only the rows that differ. Returns whether any did. */

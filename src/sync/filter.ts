@@ -28,7 +28,7 @@ export type Filter = {
 /** A checked filter: fields in order, sets sorted and without repeats. */
 export type CanonicalFilter = Record<string, string | number | boolean | string[] | number[]>;
 
-type FieldType = 'text' | 'texts' | 'ids' | 'integer' | 'boolean' | readonly string[];
+type FieldType = 'text' | 'texts' | 'text_sequence' | 'ids' | 'integer' | 'boolean' | readonly string[];
 
 const FIELD_TYPES = new Map<string, FieldType>([
   ['search', 'text'],
@@ -82,6 +82,12 @@ function toText(field: string, value: unknown): string {
   return typeof value === 'string' && !/[\0\p{Cs}]/u.test(value) ? value : refuse(field, 'takes plain text');
 }
 
+function toTexts(field: string, values: unknown[]): string[] {
+  const texts = values.flatMap((each) => toText(field, each).split(',')).map((each) => each.trim());
+  if (texts.includes('')) refuse(field, 'has an empty value, which WordPress would ignore: leave it out');
+  return [...new Set(texts)];
+}
+
 function canonicalValue(field: string, type: FieldType, value: unknown): CanonicalFilter[string] {
   const values: unknown[] = Array.isArray(value) ? value : [value];
   if (values.length === 0) refuse(field, 'is an empty set, which WordPress would ignore: leave it out');
@@ -95,22 +101,30 @@ function canonicalValue(field: string, type: FieldType, value: unknown): Canonic
     case 'ids':
       return [...new Set(values.map((each) => toInteger(field, each)))].sort((a, b) => a - b);
     case 'texts':
-      return [...new Set(values.flatMap((each) => toText(field, each).split(',')))].sort();
+      return toTexts(field, values).sort();
+    case 'text_sequence':
+      return toTexts(field, values);
     default:
       return type.includes(value as string) ? (value as string) : refuse(field, `takes ${type.join(' or ')}`);
   }
 }
 
-export function canonicalFilter(resource: ResourceDescription, filter: unknown): CanonicalFilter {
+export function requireFilterObject(filter: unknown): asserts filter is Record<string, unknown> {
   if (typeof filter !== 'object' || filter === null || Array.isArray(filter)) {
     throw new WpmirrorError('bad_filter', 'A filter is an object of REST parameters, such as { status: ["draft"] }.');
   }
+}
+
+export function canonicalFilter(resource: ResourceDescription, filter: unknown): CanonicalFilter {
+  requireFilterObject(filter);
   const canonical: CanonicalFilter = {};
   for (const [field, value] of Object.entries(filter).sort(([a], [b]) => (a < b ? -1 : 1))) {
     if (value === undefined) continue;
     const type = typeOf(resource, field);
     if (field === 'search' && value === '') continue;
-    canonical[field] = canonicalValue(field, type, value);
+    // Ordered by `include_slugs`, the slugs are a sequence and not a set.
+    const isSequence = field === 'slug' && filter.orderby === 'include_slugs';
+    canonical[field] = canonicalValue(field, isSequence ? 'text_sequence' : type, value);
     if (new URLSearchParams(filterQuery(canonical)).toString().length > MAX_FILTER_LENGTH) {
       refuse(field, `takes the filter past its limit of ${MAX_FILTER_LENGTH} characters`);
     }

@@ -1,5 +1,6 @@
 import { createParser } from 'eventsource-parser';
 import { type ErrorCode, messageOf, WpmirrorError } from '../../sync/errors.ts';
+import { onAbort } from '../on-abort.ts';
 import type { Nudges } from '../source.ts';
 
 const POLL_MS = 5000;
@@ -37,19 +38,26 @@ export function connect({ url = '', token }: ClientOptions): Connection {
         ? { body: JSON.stringify(parameters), headers: { ...headers, 'content-type': 'application/json' } }
         : { headers };
     closing.signal.throwIfAborted();
-    const [ok, body] = await fetch(base + path + query, { method, ...sent })
-      .then(async (response) => [response.ok, await response.json()])
-      .catch((cause: unknown) => {
-        throw new WpmirrorError('server_unreachable', `No answer from wpmirror at ${base} (${messageOf(cause)}).`, {
-          cause,
-        });
-      });
-    if (ok) return body;
-    const { code = 'internal', message = 'The server failed.' } = (body?.error ?? {}) as {
-      code?: ErrorCode;
-      message?: string;
-    };
-    throw new WpmirrorError(code, message);
+    const request = new AbortController();
+    const stopWatching = onAbort(closing.signal, () => request.abort());
+    // A read on a connection that has gone silent would stall its observer for good. A POST has the server's time limit.
+    const timer = method === 'GET' ? setTimeout(() => request.abort(), SILENCE_MS) : undefined;
+    try {
+      const response = await fetch(base + path + query, { method, ...sent, signal: request.signal });
+      const body = await response.json().catch(() => undefined);
+      if (response.ok && body) return body;
+      const { code, message } = (body?.error ?? {}) as { code?: ErrorCode; message?: string };
+      // Without a code, the answer is a proxy's, or that of a server that is still starting.
+      throw code && message ? new WpmirrorError(code, message) : new Error(`HTTP ${response.status}`);
+    } catch (cause) {
+      closing.signal.throwIfAborted();
+      if (cause instanceof WpmirrorError) throw cause;
+      const message = `No answer from wpmirror at ${base} (${messageOf(cause)}): check the URL, and that it runs.`;
+      throw new WpmirrorError('server_unreachable', message, { cause });
+    } finally {
+      clearTimeout(timer);
+      stopWatching();
+    }
   };
 
   /** Read with `fetch`, since an EventSource cannot send a token. */
@@ -88,13 +96,13 @@ export function connect({ url = '', token }: ClientOptions): Connection {
     const timer = setInterval(listener, POLL_MS);
     const stop = (): void => {
       clearInterval(timer);
-      closing.signal.removeEventListener('abort', stop);
+      stopWatching();
       if (!listeners.delete(onActivity) || listeners.size > 0) return;
       stream?.abort();
       stream = undefined;
     };
     listeners.add(onActivity);
-    closing.signal.addEventListener('abort', stop);
+    const stopWatching = onAbort(closing.signal, stop);
     if (!stream) {
       stream = new AbortController();
       void keepStreaming(stream);

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { databaseError, isConnectionError } from '../../db/connect.ts';
 import type { MirrorEvent } from '../../db/events.ts';
 import { liveProcesses } from '../../db/processes.ts';
@@ -6,7 +7,6 @@ import type { SiteRow } from '../../db/sites.ts';
 import { WpmirrorError } from '../../sync/errors.ts';
 import type { Context, Site } from '../../workers/context.ts';
 import { adoptSite } from '../../workers/discovery.ts';
-import { requireInteger } from '../arguments.ts';
 import { nextNudge } from '../observe.ts';
 import type { Nudges } from '../source.ts';
 import type { WaitOptions } from '../types.ts';
@@ -58,7 +58,6 @@ export type Waiter = <T>(check: () => Promise<T | undefined>) => Promise<T>;
 
 /** Returns a function that repeats a check until it gives a value. All its calls share one deadline. */
 export function createWaiter(context: Context, site: Site, nudges: Nudges, options: WaitOptions = {}): Waiter {
-  requireInteger('timeoutMs', options.timeoutMs, 1, 3_600_000);
   const timeoutMs = options.timeoutMs ?? context.settings.waitTimeoutMs;
   const startMs = Date.now();
   let workerSeenAtMs = startMs;
@@ -82,10 +81,12 @@ export function createWaiter(context: Context, site: Site, nudges: Nudges, optio
       const next = nextNudge(nudges, [context.signal]);
       const timer = setTimeout(next.cancel, Math.max(1, startMs + timeoutMs - Date.now()));
       try {
+        const checkStartMs = Date.now();
         const value = await check();
         if (value !== undefined) return value;
         await requireTimeAndWorker();
-        await next.nudged;
+        // A backfill nudges without pause, and a check of a long list is costly: rest for as long as it took.
+        await Promise.all([next.nudged, delay(Math.min(Date.now() - checkStartMs, POLL_MS / 2))]);
         context.signal.throwIfAborted();
       } finally {
         clearTimeout(timer);

@@ -1,5 +1,5 @@
 import type { Queryable } from '../../db/connect.ts';
-import { failedInList, listItemIds } from '../../db/list-items.ts';
+import { failedInList, heldByList } from '../../db/list-items.ts';
 import { findList, type List, touchLists } from '../../db/lists.ts';
 import { type Provisional, readListItems, readProvisionalItems } from '../../db/read-items.ts';
 import { findSite, type SiteRow } from '../../db/sites.ts';
@@ -7,7 +7,6 @@ import { WpmirrorError } from '../../sync/errors.ts';
 import { toItem } from '../../sync/item.ts';
 import { type ListOptions, openList } from '../../workers/open-list.ts';
 import { listInfo } from '../../workers/site-status.ts';
-import { requireInteger } from '../arguments.ts';
 import type { ListHead, ListSource, ListWindow } from '../source.ts';
 import type { ItemsOptions, WaitOptions } from '../types.ts';
 import { createWaiter, guarded, nudgesOn, readableSite, type Waiter } from './access.ts';
@@ -20,7 +19,10 @@ const EVERYTHING = 2 ** 31;
 function provisionalFor({ filter }: List): Provisional | undefined {
   const { status = ['publish', 'inherit', 'approved'], order, orderby = 'date', ...rest } = filter;
   if (orderby !== 'date' || Object.keys(rest).length > 0) return undefined;
-  return { statuses: (status as string[]).includes('any') ? null : (status as string[]), ascending: order === 'asc' };
+  // Comments are asked for as `all` or `approve`, and stored as `approved`.
+  const statuses = (status as string[]).map((each) => (each === 'approve' ? 'approved' : each));
+  const isEvery = statuses.includes('any') || statuses.includes('all');
+  return { statuses: isEvery ? null : statuses, ascending: order === 'asc' };
 }
 
 /** A list in Postgres. Reading it, or observing it, counts as use. */
@@ -70,8 +72,7 @@ export async function storedListSource(target: Target, options: ListOptions): Pr
   }
 
   async function requireInList(ids: number[]): Promise<void> {
-    for (const each of ids) requireInteger('An ID', each ?? null, 1);
-    const held = new Set(await listItemIds(sql, (await current()).id));
+    const held = await heldByList(sql, (await current()).id, ids);
     const stranger = ids.find((each) => !held.has(each));
     if (stranger)
       throw new WpmirrorError('bad_argument', `Item ${stranger} is not in the list ${first.key}: read it with item().`);

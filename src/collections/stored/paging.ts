@@ -27,7 +27,7 @@ async function resultOf(target: ListTarget, { sinceMs, from }: Asked, wait: Wait
     return undefined;
   });
   if (list.error !== null) throw new WpmirrorError(list.errorCode ?? 'internal', list.error);
-  const ids = list.metadataOnly ? [] : (await listItemIds(target.context.sql, list.id)).slice(from);
+  const ids = list.metadataOnly ? [] : await listItemIds(target.context.sql, list.id, from);
   return { ...pagingOf(list), ...(await waitForBodies(target, ids, sinceMs, wait)) };
 }
 

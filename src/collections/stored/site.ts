@@ -1,11 +1,9 @@
 import { readStoredItem } from '../../db/read-items.ts';
 import { WpmirrorError } from '../../sync/errors.ts';
 import { type Item, toItem } from '../../sync/item.ts';
-import { MAX_PAGE_SIZE } from '../../sync/resource.ts';
 import type { Context, Site } from '../../workers/context.ts';
 import { resolveResource } from '../../workers/discovery.ts';
 import { optionsOf } from '../../workers/open-list.ts';
-import { requireInteger, requireKnownOptions } from '../arguments.ts';
 import type { SiteSource } from '../site.ts';
 import { createWaiter, guarded, nudgesOn, readableSite } from './access.ts';
 import { fetchNow, type Target } from './bodies.ts';
@@ -31,9 +29,7 @@ export function storedSiteSource(context: Context, site: Site): SiteSource {
     nudges,
     openList: (resource, filter, options) =>
       guarded(context, async () => {
-        requireKnownOptions(options, ['perPage', 'complete', 'metadataOnly']);
         const { perPage, complete = false, metadataOnly = false } = options;
-        requireInteger('perPage', perPage, 1, MAX_PAGE_SIZE);
         return storedListSource(await targetOf(resource), { filter, perPage, complete, metadataOnly });
       }),
     openNamedList: (name) =>

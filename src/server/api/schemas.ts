@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MAX_TIMEOUT_MS } from '../../collections/arguments.ts';
 import { LIST_STATES, type ListInfo } from '../../sync/list-info.ts';
 import { HEALTHS, type SiteStatus } from '../../sync/site-status.ts';
 
@@ -105,4 +106,4 @@ export const replies = <T extends z.ZodType>(ok: T): { 200: T; default: typeof f
 
 export const siteParams = z.object({ site: z.string() });
 export const wholeNumber = z.coerce.number().int().min(0);
-export const waitOptions = z.strictObject({ timeoutMs: z.int().min(1).max(3_600_000).optional() });
+export const waitOptions = z.strictObject({ timeoutMs: z.int().min(1).max(MAX_TIMEOUT_MS).optional() });
