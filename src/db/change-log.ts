@@ -57,7 +57,7 @@ export async function pruneChanges(sql: Queryable, keepMs: number, limit = 20_00
   const [row] = await sql<[{ count: number }]>`
     with first_kept as (
       select cursor from (select cursor, changed_at from wpmirror.change_log order by cursor limit ${limit}) oldest
-      where changed_at >= now() - ${keepMs}::float8 * interval '1 ms' limit 1
+      where changed_at >= now() - ${keepMs}::float8 * interval '1 ms' order by cursor limit 1
     ), gone as (
       delete from wpmirror.change_log where cursor = any(array(
         select cursor from wpmirror.change_log

@@ -1,11 +1,15 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, type Metric, Registry } from 'prom-client';
 import { type Counts, readCounts } from '../db/counters.ts';
 import { liveProcesses } from '../db/processes.ts';
 import { queueDepths } from '../queues/queues.ts';
-import type { Context } from '../workers/context.ts';
+import { type Context, siteNamed } from '../workers/context.ts';
+import { namedListKeys } from '../workers/open-list.ts';
 import { configuredStatuses } from '../workers/site-status.ts';
 import { HISTOGRAM_BOUNDS_MS } from '../workers/tally.ts';
+
+const QUEUES_TIMEOUT_MS = 2000;
 
 const COUNTERS = [
   ['requests', 'wpmirror_requests_total', 'Requests sent to the site'],
@@ -59,13 +63,10 @@ async function collect(context: Context): Promise<Registry> {
   for (const { row, status } of await configuredStatuses(context)) {
     const site = row.name;
     up.set({ site }, row.failures === 0 ? 1 : 0);
-    // Readers make lists without number, so only those that are kept current get series of their own.
+    const named = await namedListKeys(context, siteNamed(context, site), row.id);
+    // Readers make lists without number, so only mirrored and named ones get series of their own.
     for (const { key: list, resource, confirmedAt, error, mode } of status.lists) {
-      if (
-        mode === 'paged' &&
-        !context.sites.get(site)?.settings.lists.some((named) => named.resource === resource && named.depth)
-      )
-        continue;
+      if (mode !== 'mirror' && !named.includes(list)) continue;
       age.set(
         { site, list, resource },
         confirmedAt ? Math.max(0, row.nowMs - Date.parse(confirmedAt)) / 1000 : Number.POSITIVE_INFINITY,
@@ -88,7 +89,11 @@ async function collect(context: Context): Promise<Registry> {
   for (const role of ['scheduler', 'worker', 'server'] as const)
     processes.set({ role }, live.filter((each) => each.roles.includes(role)).length);
   // With Redis down, the rest matters more than ever.
-  for (const [queue, depths] of Object.entries(await queueDepths(context.queues).catch(() => ({})))) {
+  const queues = await Promise.race([
+    queueDepths(context.queues).catch(() => undefined),
+    delay(QUEUES_TIMEOUT_MS, undefined, { ref: false }),
+  ]);
+  for (const [queue, depths] of Object.entries(queues ?? {})) {
     for (const [state, count] of Object.entries(depths)) jobs.set({ queue, state }, count);
   }
   return registry;

@@ -37,8 +37,9 @@ export function hintsOf({ headers, body }: Delivery): Hint[] {
   }
   const post = isRecord(payload.post) ? payload.post : {};
   const wooResource = headers['x-wc-webhook-resource'] ?? String(headers['x-wc-webhook-topic'] ?? '').split('.')[0];
-  const named =
-    hint('post', post.post_type ?? payload.post_type, payload.post_id ?? post.ID) ??
-    (wooResource === 'customer' ? hint('user', undefined, payload.id) : hint('post', wooResource, payload.id));
-  return named ? [named] : [];
+  const named = hint('post', post.post_type ?? payload.post_type, payload.post_id ?? post.ID);
+  if (named) return [named];
+  const bare = wooResource === 'customer' ? hint('user', undefined, payload.id) : hint('post', wooResource, payload.id);
+  if (!bare) return [];
+  return [wooResource ? bare : { ...bare, guessed: true }];
 }

@@ -24,7 +24,9 @@ function isStandardWebhook({ headers, body }: Delivery, secret: string): boolean
 /** Whether a delivery proves that its sender has the secret. Signatures cover the raw body. */
 export function isProven(delivery: Delivery, secret: string): boolean {
   const { headers, body, urlSecret } = delivery;
-  if (urlSecret !== undefined && sameSecret(urlSecret, secret)) return true;
+  // A base64 secret that was pasted into a URL has had each + read as a space.
+  if (urlSecret !== undefined && [urlSecret, urlSecret.replaceAll(' ', '+')].some((each) => sameSecret(each, secret)))
+    return true;
   if (headers['webhook-signature']) return isStandardWebhook(delivery, secret);
   const signature = headers['x-wc-webhook-signature'] ?? headers['x-wp-webhook-signature'];
   return (

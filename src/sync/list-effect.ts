@@ -43,5 +43,7 @@ export function mayChangeList(
   if (!before) return !inList;
   if (filter.search !== undefined || !mayMatch(filter, before)) return true;
   const fields = [sortField(filter), 'name', ...Object.keys(filter).map((field) => field.replace(/_exclude$/, ''))];
+  // What selects or sorts media as `parent` is called `post` in its body.
+  if (fields.includes('parent')) fields.push('post');
   return fields.some((field) => JSON.stringify(before[field]) !== JSON.stringify(after[field]));
 }

@@ -13,7 +13,13 @@ import type { Context, Site } from './context.ts';
 import { isResting } from './schedule-job.ts';
 
 /** A webhook's word that an item may have changed. `type` is its post type or taxonomy, if the sender says. */
-export type Hint = { kind: ResourceKind; type: string | undefined; id: number };
+export type Hint = {
+  kind: ResourceKind;
+  type: string | undefined;
+  id: number;
+  /** The ID may be of something else altogether, so the site is checked as well. */
+  guessed?: true;
+};
 
 async function forceFetch({ sql }: Context, resource: ResourceRow, ids: number[], dueAt: number): Promise<void> {
   await withResource(sql, resource.id, async (tx) => {
@@ -34,7 +40,9 @@ export async function checkSite({ sql }: Context, site: Site, row: SiteRow, list
   for (const list of mirrors.filter((each) => !each.followUp && !isResting(each, site, row.nowMs))) {
     await requestPass(sql, list, { kind: 'check', priority: Priority.change, scheduled: true });
   }
-  for (const list of lists.filter((each) => each.outdatedAt === null && each.firstPageFetchedAt !== null)) {
+  for (const list of lists.filter(
+    (each) => each.outdatedAt === null && (each.firstPageFetchedAt !== null || each.pass),
+  )) {
     if (mirrors.some(({ resourceId }) => resourceId === list.resourceId)) continue;
     await withList(sql, list, (tx) => updateList(tx.sql, list.id, { outdatedAt: tx.nowMs }));
   }
@@ -52,23 +60,22 @@ export async function acceptHints(context: Context, site: Site, hints: Hint[]): 
 
   for (const resource of resources) {
     const { kind, slug } = resource.description;
-    const ofKind = hints.filter((hint) => hint.kind === kind);
     const isOnlyOne = kind === 'user' || kind === 'comment';
-    const untyped = ofKind.filter((hint) => hint.type === undefined).map(({ id }) => id);
-    const known = untyped.length > 0 ? await loadEntities(sql, resource.id, untyped) : new Map();
-    const own = ofKind.filter(
-      (hint) => isOnlyOne || (hint.type === undefined ? known.has(hint.id) : [slug, resource.name].includes(hint.type)),
+    const isNamedIn = ({ type }: Hint): boolean => isOnlyOne || type === slug || type === resource.name;
+    const candidates = hints.filter((hint) => hint.kind === kind && (isNamedIn(hint) || hint.type === undefined));
+    if (candidates.length === 0) continue;
+    const isListed = lists.some(
+      (list) => list.resourceId === resource.id && (list.errorCode !== 'withheld' || list.confirmedAt !== null),
     );
-    for (const hint of own) unplaced.delete(hint);
-    if (
-      own.length === 0 ||
-      !lists.some(
-        (list) => list.resourceId === resource.id && (list.errorCode !== 'withheld' || list.confirmedAt !== null),
-      )
-    )
-      continue;
+    // A resource that no list covers gains no items by a webhook, but those that were read singly are kept current.
+    const isWanted = (hint: Hint): boolean => isListed && isNamedIn(hint);
+    const doubtful = candidates.filter((hint) => !isWanted(hint)).map(({ id }) => id);
+    const known = doubtful.length > 0 ? await loadEntities(sql, resource.id, doubtful) : new Map();
+    for (const hint of candidates) if (!hint.guessed && (isNamedIn(hint) || known.has(hint.id))) unplaced.delete(hint);
+    const ids = candidates.filter((hint) => isWanted(hint) || known.has(hint.id)).map(({ id }) => id);
+    if (ids.length === 0) continue;
     dueAt ??= await joinHintWindow(sql, row.id);
-    await forceFetch(context, resource, [...new Set(own.map(({ id }) => id))], dueAt);
+    await forceFetch(context, resource, [...new Set(ids)], dueAt);
   }
   if (hints.length === 0 || unplaced.size > 0) await checkSite(context, site, row, lists);
 }

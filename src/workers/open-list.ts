@@ -1,10 +1,11 @@
 import { ensureList, type List, touchLists } from '../db/lists.ts';
-import type { ResourceRow } from '../db/resources.ts';
-import { WpmirrorError } from '../sync/errors.ts';
+import { type ResourceRow, resourcesOf } from '../db/resources.ts';
+import { hasCode, WpmirrorError } from '../sync/errors.ts';
 import { canonicalFilter } from '../sync/filter.ts';
-import { MAX_PAGE_SIZE } from '../sync/resource.ts';
+import { type ListIdentity, listKey } from '../sync/list-key.ts';
+import { answersTo, MAX_PAGE_SIZE } from '../sync/resource.ts';
 import type { ListSettings, SiteContext } from '../sync/settings.ts';
-import type { Context } from './context.ts';
+import type { Context, Site } from './context.ts';
 
 const DEFAULT_PER_PAGE = 20;
 
@@ -14,6 +15,26 @@ export function optionsOf({ filter, perPage, depth, metadataOnly }: ListSettings
   return { filter, perPage, metadataOnly, complete: depth === undefined };
 }
 
+function identityOf(resource: ResourceRow, context: SiteContext, options: ListOptions): ListIdentity {
+  const { complete, metadataOnly } = options;
+  const filter = canonicalFilter(resource.description, options.filter);
+  return { context, resource: resource.name, filter, mode: complete ? 'complete' : 'paged', metadataOnly };
+}
+
+/** The keys of the lists that the config names, less those that the site cannot have. It opens none. */
+export async function namedListKeys({ sql }: Context, { settings }: Site, siteId: number): Promise<string[]> {
+  const resources = settings.lists.length > 0 ? await resourcesOf(sql, siteId) : [];
+  return settings.lists.flatMap((named) => {
+    const resource = resources.find((each) => answersTo(each.description, named.resource));
+    try {
+      return resource ? [listKey(identityOf(resource, settings.context, optionsOf(named)))] : [];
+    } catch (error) {
+      if (hasCode(error, 'bad_filter')) return [];
+      throw error;
+    }
+  });
+}
+
 /** Finds or creates a filtered list, and marks it as in use. It fetches nothing. */
 export async function openList(
   { sql }: Context,
@@ -21,15 +42,8 @@ export async function openList(
   context: SiteContext,
   options: ListOptions,
 ): Promise<List> {
-  const { perPage, complete, metadataOnly } = options;
-  const filter = canonicalFilter(resource.description, options.filter);
-  const identity = {
-    context,
-    resource: resource.name,
-    filter,
-    mode: complete ? 'complete' : 'paged',
-    metadataOnly,
-  } as const;
+  const { perPage, complete } = options;
+  const identity = identityOf(resource, context, options);
   const list = await ensureList(sql, resource, identity, perPage ?? (complete ? MAX_PAGE_SIZE : DEFAULT_PER_PAGE));
   if (perPage !== undefined && perPage !== list.perPage) {
     throw new WpmirrorError(

@@ -34,11 +34,12 @@ function openStream(response: ServerResponse): Send {
     'cache-control': 'no-store',
     'x-accel-buffering': 'no',
   });
-  const timer = setInterval(() => response.write(':\n\n'), KEEP_ALIVE_MS);
+  // A slow reader's response can stay open long after its end, and a write would then be an uncaught error.
+  const write = (text: string): unknown => response.writableEnded || response.write(text);
+  const timer = setInterval(() => write(':\n\n'), KEEP_ALIVE_MS);
   response.once('close', () => clearInterval(timer));
   return (event, data, id) => {
-    if (!response.writableEnded)
-      response.write(`${id === undefined ? '' : `id: ${id}\n`}event: ${event}\ndata: ${JSON.stringify(data)}\n\n`);
+    write(`${id === undefined ? '' : `id: ${id}\n`}event: ${event}\ndata: ${JSON.stringify(data)}\n\n`);
   };
 }
 
@@ -62,7 +63,10 @@ export function changeRoutes(api: Api, context: Context): void {
   const headers = z.looseObject({ 'last-event-id': wholeNumber.optional() });
   api.get(
     '/events',
-    { schema: { summary: 'Follow the mirror', description, querystring: eventsQuery, headers } },
+    {
+      schema: { summary: 'Follow the mirror', description, querystring: eventsQuery, headers },
+      exposeHeadRoute: false,
+    },
     async (request, reply) => {
       const { site, list, changes } = request.query;
       if (list !== undefined && site === undefined) throw new WpmirrorError('bad_argument', 'list needs site.');

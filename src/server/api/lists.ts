@@ -33,7 +33,7 @@ const range = z.strictObject({
   offset: wholeNumber.default(0),
   cursor: z
     .string()
-    .regex(/^\d{1,15}-\d{1,15}$/, 'is not a nextCursor')
+    .regex(/^\d{1,16}-\d{1,16}$/, 'is not a nextCursor')
     .optional()
     .describe("An earlier reply's nextCursor, in place of offset"),
   limit: wholeNumber.max(MAX_ITEMS_PER_REQUEST).default(100),
@@ -87,7 +87,8 @@ export function listRoutes(api: Api, context: Context): void {
       const window = await source.window({ offset, limit: query.limit, fallback: query.fallback });
       const [last, end] = [window.items.at(-1), offset + window.items.length];
       const hasMore = window.info.loaded && (end < window.info.itemCount || window.info.hasMorePages);
-      return { ...window, nextCursor: hasMore ? (last ? `${end - 1}-${last.id}` : (query.cursor ?? null)) : null };
+      const cursor = last ? `${end - 1}-${last.id}` : (query.cursor ?? `${offset}-0`);
+      return { ...window, nextCursor: hasMore ? cursor : null };
     },
   );
 

@@ -22,10 +22,12 @@ function outdates(list: List, finding: Finding, inList: boolean, mirrored: boole
   const hinted = claimed.hintedAt !== null;
   // A body that arrives for the first time is old news, unless a webhook or a check of a whole mirror found it.
   if (!before && (claimed.priority === Priority.bulk || !(hinted || mirrored))) return false;
-  const foundByThisList =
-    !hinted &&
-    claimed.priority === Priority.urgent &&
-    (list.pass !== null || (list.lastPageFetchedAt ?? 0) >= (claimed.dueAt ?? 0));
+  // With no earlier body to compare, as in a metadata-only list, an item that was edited may have moved.
+  if (!before && hinted && inList) return true;
+  const listedIt = list.pass
+    ? list.pass.priority === Priority.urgent
+    : inList && (list.lastPageFetchedAt ?? 0) >= (claimed.dueAt ?? 0);
+  const foundByThisList = !hinted && claimed.priority === Priority.urgent && listedIt;
   return !foundByThisList && mayChangeList(list.filter, before, after, inList);
 }
 

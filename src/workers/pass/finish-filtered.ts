@@ -1,5 +1,5 @@
 import { loadEntities, saveEntities } from '../../db/entity-state.ts';
-import { listItemIds, reorderList, showableIds } from '../../db/list-items.ts';
+import { listItemIds, reorderList, showableIds, touchListsHolding } from '../../db/list-items.ts';
 import { loadPages, type PageResult } from '../../db/list-steps.ts';
 import { listsOfResource } from '../../db/lists.ts';
 import type { Transaction } from '../../db/lock.ts';
@@ -61,6 +61,7 @@ async function lookIntoLeavers(
     resource.id,
     stored.map((entity) => force(entity, tx.nowMs, Priority.change)),
   );
+  await touchListsHolding(tx.sql, resource.id, left);
 }
 
 /** Swaps in a filtered list's new order, in one transaction, so that no reader sees it torn. */
