@@ -22,7 +22,8 @@ export function Explorer({ sites, query }: { sites: SiteStatus[]; query: Query }
       {!site && <Notice message={`No site is named "${query.site}". Choose one above.`} />}
       {site && !list && <p class="empty">{site.error ?? 'The resources of this site are not known yet.'}</p>}
       {list && <ListPanel key={JSON.stringify(list)} list={list} />}
-      <ul class="legend" aria-label="Item states">
+      <ul class="legend">
+        <li class="label">Item states</li>
         {Object.values(ITEM_LOOKS).map((look) => (
           <li key={look.label}>
             <Badge {...look} />

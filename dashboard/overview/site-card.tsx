@@ -37,7 +37,7 @@ export function SiteCard({ site, startsOpen }: { site: SiteStatus; startsOpen: b
         <div class="stat">
           <span class="label">Confirmed</span>
           <strong>{site.confirmedAt ? <Ago time={site.confirmedAt} /> : 'not yet'}</strong>
-          {open && <span class="muted note">All resources were checked by then or since</span>}
+          {open && <span class="muted note">The oldest check among its resources</span>}
         </div>
         <div class="stat">
           <span class="label">Items up to date</span>

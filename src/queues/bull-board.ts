@@ -11,17 +11,25 @@ const DESCRIPTIONS: Record<QueueName, string> = {
   'post-fetch': 'Fetches and stores up to 100 bodies',
 };
 
+const UI_CONFIG = {
+  boardTitle: 'wpmirror',
+  boardLogo: { path: '/icon.svg', width: 24, height: 24 },
+  miscLinks: [{ text: 'Dashboard', url: '/' }],
+  hideDocsLink: true,
+};
+
 /** Bull Board's page asks another host for fonts. Our content security policy would refuse that, with an error. */
 const FOREIGN_LINK = /<link [^>]*href="https:[^>]*>/g;
 
 export function bullBoardPlugin({ byName }: Queues, basePath: string): FastifyPluginCallback {
   const serverAdapter = new FastifyAdapter().setBasePath(basePath);
   createBullBoard({
-    queues: QUEUE_NAMES.map(
-      (name) => new BullMQAdapter(byName[name], { displayName: name, description: DESCRIPTIONS[name] }),
+    // A queue's real name ends in its group, which would show in the menu and make its address differ between mirrors.
+    queues: QUEUE_NAMES.map((name) =>
+      Object.assign(new BullMQAdapter(byName[name], { description: DESCRIPTIONS[name] }), { getName: () => name }),
     ),
     serverAdapter,
-    options: { uiConfig: { boardTitle: 'wpmirror', miscLinks: [{ text: 'Dashboard', url: '/' }] } },
+    options: { uiConfig: UI_CONFIG },
   });
   return (scope, _options, done) => {
     scope.addHook('onSend', async (_request, reply, payload) => {

@@ -33,7 +33,7 @@ export function signInPage(failed: boolean): string {
   <input id="token" name="token" type="password" autocomplete="current-password" aria-describedby="hint"
     aria-invalid="${failed}" required autofocus>
   ${failed ? '<p role="alert">That is not the token.</p>' : ''}
-  <p id="hint">The value of WPMIRROR_TOKEN on this server.</p>
+  <p id="hint">This server’s WPMIRROR_TOKEN.</p>
   <button>Sign in</button>
 </form>
 </html>`;
