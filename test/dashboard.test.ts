@@ -1,0 +1,248 @@
+import type { Browser, Page } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { findChromium, launchBrowser, openPage } from './support/browser.ts';
+import { startRun } from './support/cli.ts';
+import { authOf, bodyIds, gate, startFake } from './support/engine.ts';
+import type { FakeWordPress } from './support/fake-wordpress.ts';
+import { createServices } from './support/services.ts';
+import { waitFor } from './support/wait.ts';
+
+const TOKEN = 'a-token-for-the-dashboard';
+const MARKUP = '<img src="/missing" onerror="document.title=1"> <b>Bold</b> & more';
+const chromiumPath = findChromium();
+let browser: Browser;
+
+/** `wpmirror run` for a fake site under each of `names`. By default nothing is fetched until the dashboard asks. */
+async function serve(wp: FakeWordPress, site = {}, { names = ['blog'], env = {} } = {}) {
+  const services = await createServices();
+  const sites = Object.fromEntries(
+    names.map((name) => [name, { url: wp.url, auth: authOf(wp), resources: [], ...site }]),
+  );
+  return startRun([], { env: { ...services.env, ...env }, config: { sites } });
+}
+
+/** Makes every request for the body of one post fail. Returns a function that mends it. */
+function breakPost(wp: FakeWordPress, id: number) {
+  return wp.intercept((request, next) =>
+    bodyIds(request).includes(id) || request.path.endsWith(`/posts/${id}`)
+      ? { status: 500, body: 'Fatal error' }
+      : next(),
+  );
+}
+
+const row = (page: Page, id: number) => page.locator('.row', { hasText: new RegExp(`#${id}(?!\\d)`) });
+const badge = (page: Page, id: number, label: string) => row(page, id).getByText(label, { exact: true });
+const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
+const scrollToEnd = (page: Page) => page.locator('.rows').evaluate((list) => list.scrollTo(0, list.scrollHeight));
+
+async function signIn(page: Page, token: string) {
+  await page.getByLabel('Token').fill(token);
+  await page.keyboard.press('Enter');
+}
+
+describe.skipIf(!chromiumPath)('the dashboard', () => {
+  beforeAll(async () => {
+    browser = await launchBrowser(chromiumPath as string);
+  });
+  afterAll(() => browser?.close());
+
+  test('signs in, leads back to the sign-in when the session ends, and then returns to the same list', async () => {
+    const { url } = await serve(
+      await startFake({ posts: 3 }),
+      { resources: ['posts'] },
+      { env: { WPMIRROR_TOKEN: TOKEN } },
+    );
+    const page = await openPage(browser, url);
+    await signIn(page, 'wrong');
+    await page.getByText('That is not the token.').waitFor();
+    await signIn(page, TOKEN);
+    await page.getByRole('heading', { name: 'The mirror is current' }).waitFor();
+    await page.getByRole('img', { name: /At most [1-9]\d* requests? a minute/ }).waitFor();
+    await page.getByRole('link', { name: /^posts/ }).click();
+    await badge(page, 3, 'Cached').waitFor();
+
+    await page.context().clearCookies();
+    await signIn(page, TOKEN);
+    await badge(page, 3, 'Cached').waitFor();
+  });
+
+  test('fills placeholders as a list is scrolled, and draws only the rows in view', async () => {
+    const wp = await startFake({ posts: 300 });
+    const [listing, bodies] = [gate(), gate()];
+    wp.intercept(async (request, next) => {
+      if (request.query.get('page') === '3') await listing.opened;
+      if (bodyIds(request).includes(245)) await bodies.opened;
+      return next();
+    });
+    const page = await openPage(browser, `${(await serve(wp)).url}/#/lists`);
+    await page.getByText('40 of 300 items').waitFor();
+    await scrollToEnd(page);
+    await page.locator('[aria-posinset="56"][aria-busy="true"] .placeholder.short').waitFor();
+
+    listing.open();
+    await badge(page, 245, 'Fetching').waitFor();
+    expect(await row(page, 245).locator('.placeholder').count()).toBe(1);
+    bodies.open();
+    await row(page, 245).getByText('Title 245').waitFor();
+
+    await waitFor(
+      async () => {
+        await scrollToEnd(page);
+        return badge(page, 1, 'Cached').isVisible();
+      },
+      { timeoutMs: 90_000 },
+    );
+    expect(await page.locator('.row').count()).toBeLessThan(30);
+    expect(await button(page, 'Load more').isDisabled()).toBe(true);
+
+    await button(page, 'Refresh').click();
+    await page.getByText('40 of 300 items').waitFor();
+    await badge(page, 300, 'Cached').waitFor();
+    await button(page, 'Load more').click();
+    await page.getByText('60 of 300 items').waitFor();
+  });
+
+  test('shows an edit and a deletion live, and markup as text', async () => {
+    const wp = await startFake({ posts: 3 });
+    const { url } = await serve(wp, { resources: ['posts'], every: '500ms' });
+    const page = await openPage(browser, `${url}/#/lists`);
+    await badge(page, 2, 'Cached').waitFor();
+
+    const bodies = gate();
+    wp.intercept(async (request, next) => {
+      if (bodyIds(request).includes(2)) await bodies.opened;
+      return next();
+    });
+    wp.edit('posts', 2, { title: MARKUP });
+    await badge(page, 2, 'Updating').waitFor();
+    expect(await row(page, 2).locator('.title').textContent()).toBe('Title 2');
+    bodies.open();
+    await row(page, 2).getByText(MARKUP).click();
+    await page.getByRole('heading', { name: MARKUP }).waitFor();
+    expect(JSON.parse(await page.locator('pre').innerText())).toMatchObject({ id: 2, title: { raw: MARKUP } });
+    expect(await page.locator('main img, main b').count()).toBe(0);
+
+    wp.remove('posts', 2);
+    await page.getByText('The mirror no longer holds this item.').waitFor();
+    await row(page, 2).waitFor({ state: 'detached' });
+  });
+
+  test.each([
+    ['the overview', '/', 'Retry now'],
+    ['its list', '/#/lists', 'Retry failed'],
+    ['its own page', '/#/lists', 'Retry'],
+  ])('retries a failed item from %s', async (_place, path, name) => {
+    const wp = await startFake({ posts: 3 });
+    const mend = breakPost(wp, 2);
+    const services = await createServices();
+    const sites = { blog: { url: wp.url, auth: authOf(wp), resources: ['posts'] } };
+    const { url } = await startRun([], { env: services.env, config: { sites } });
+    const page = await openPage(browser, url);
+    await page.getByText('1 item in posts could not be fetched: #2.').waitFor();
+    await page.goto(url + path);
+    if (name === 'Retry') await badge(page, 2, 'Failed').click();
+    await button(page, name).waitFor();
+
+    // Once the next attempt is far off, nothing but the button can bring the item.
+    await waitFor(async () => {
+      const postponed = await services.sql`
+        update wpmirror.entity_state set due_at = now() + interval '1 hour' where state = 'failed' and attempts >= 3`;
+      return postponed.count === 1;
+    });
+    mend();
+    await button(page, name).click();
+    await button(page, name).waitFor({ state: 'detached' });
+    await page.goto(`${url}/#/lists`);
+    await badge(page, 2, 'Cached').waitFor();
+  });
+
+  test('filters, opens an item and folds the page tree by keyboard alone', async () => {
+    const wp = await startFake({ posts: 12 });
+    wp.create('pages', { id: 101, title: 'Docs' });
+    wp.create('pages', { id: 102, title: 'Install', parent: 101 });
+    const { url } = await serve(wp);
+    const page = await openPage(browser, url);
+    const press = async (...keys: string[]) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    const tabTo = (selector: string) =>
+      waitFor(async () => (await page.locator(`${selector}:focus`).count()) > 0 || press('Tab'));
+
+    await tabTo('a[href="#/lists"]');
+    await press('Enter');
+    await badge(page, 12, 'Cached').waitFor();
+    await tabTo('[role=listbox]');
+    await press('End', 'ArrowUp', 'Enter');
+    await page.getByRole('dialog', { name: 'Title 2' }).waitFor();
+    await press('Escape');
+    await page.locator('dialog').waitFor({ state: 'detached' });
+    await press('Home', 'Enter');
+    await page.getByRole('dialog', { name: 'Title 12' }).waitFor();
+    await press('Escape');
+
+    await tabTo('search input');
+    await page.keyboard.type('11\n');
+    await page.getByText('1 item', { exact: true }).waitFor();
+    await row(page, 11).waitFor();
+
+    await page.goto(`${url}/#/lists?resource=pages&view=tree`);
+    await page.getByRole('treeitem', { name: /Install/, level: 2 }).waitFor();
+    await tabTo('[role=tree]');
+    await press('ArrowDown', 'ArrowLeft', 'ArrowLeft');
+    await row(page, 102).waitFor({ state: 'detached' });
+    await press('ArrowRight', 'ArrowRight', 'Enter');
+    await page.getByRole('dialog', { name: 'Install' }).waitFor();
+  });
+
+  test('names a bad filter, an unknown site, and a server that has gone', async () => {
+    const run = await serve(await startFake({ posts: 1 }));
+    const page = await openPage(browser, `${run.url}/#/lists?author=someone`);
+    await page.getByText('The filter field "author" takes whole numbers.').waitFor();
+    await page.goto(`${run.url}/#/lists?site=other`);
+    await page.getByText('No site is named "other".').waitFor();
+    await run.stop();
+    await page.getByText('Offline').waitFor();
+  });
+
+  test('fits a phone, with many sites and long words, in both themes', async () => {
+    const wp = await startFake({ posts: 2 });
+    wp.edit('posts', 1, { title: 'W'.repeat(400) });
+    breakPost(wp, 2);
+    const names = ['a', 'b', 'c', 'long'.repeat(30)];
+    const { url } = await serve(wp, { resources: ['posts'] }, { names });
+    const page = await openPage(browser, url, { viewport: { width: 320, height: 640 }, colorScheme: 'dark' });
+    const overflow = (selector = 'html') => page.locator(selector).evaluate((box) => box.scrollWidth - box.clientWidth);
+    const background = () => page.evaluate(() => getComputedStyle(document.documentElement).backgroundColor);
+
+    await page.getByRole('heading', { name: '4 sites need attention' }).waitFor();
+    await page.getByLabel('Find a site').fill('long');
+    await page.getByRole('region', { name: 'a', exact: true }).waitFor({ state: 'detached' });
+    await page.getByRole('button', { name: /^long/ }).click();
+    await page.getByRole('link', { name: /^posts/ }).waitFor();
+    expect(await overflow()).toBe(0);
+    await page.getByRole('link', { name: /^posts/ }).click();
+    await button(page, 'More filters').click();
+    await badge(page, 1, 'Cached').click();
+    await page.locator('pre').waitFor();
+    expect([await overflow(), await overflow('.rows'), await overflow('dialog')]).toEqual([0, 0, 0]);
+    await button(page, 'Close').click();
+
+    const dark = await background();
+    await button(page, 'Switch between light and dark').click();
+    await page.reload();
+    await waitFor(async () => (await background()) !== dark);
+  });
+
+  test('links to Bull Board, which works under the content security policy', async () => {
+    const { url } = await serve(await startFake({ posts: 3 }), { resources: ['posts'] });
+    const page = await openPage(browser, url);
+    await page.getByRole('heading', { name: 'The mirror is current' }).waitFor();
+    await page.getByRole('link', { name: 'Queues' }).click();
+    await page.getByText('metadata-page').first().waitFor();
+    await page.goto(`${url}/queues/queue/post-fetch?status=completed`);
+    await page
+      .getByText(/blog.*posts/)
+      .first()
+      .waitFor();
+  });
+});
