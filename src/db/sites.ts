@@ -36,19 +36,20 @@ export function allSites(sql: Queryable): Promise<SiteRow[]> {
   return sql<SiteRow[]>`select *, clock_timestamp() as now_ms from wpmirror.sites order by name`;
 }
 
-export type SiteFailure = { code: ErrorCode; message: string; pauseMs: number; throttle: number | undefined };
+export type SiteFailure = { code: ErrorCode; message: string; pauseMs: number };
 
 /** Counts only if the site still has the failures that `seen` had, so that one outage is not counted per request. */
 export async function recordSiteFailure(sql: Queryable, seen: SiteRow, failure: SiteFailure): Promise<void> {
-  const throttle = failure.throttle ?? null;
   await sql`
     update wpmirror.sites set
       failures = greatest(least(failures, ${seen.failures}::int) + 1, failures),
       error = ${failure.message}, error_code = ${failure.code}, error_at = clock_timestamp(),
-      paused_until = greatest(paused_until, clock_timestamp() + ${Math.ceil(failure.pauseMs)}::int * interval '1 ms'),
-      throttle = coalesce(${throttle}::int, throttle),
-      throttled_at = case when ${throttle}::int is null then throttled_at else clock_timestamp() end
+      paused_until = greatest(paused_until, clock_timestamp() + ${Math.ceil(failure.pauseMs)}::int * interval '1 ms')
     where id = ${seen.id}`;
+}
+
+export async function throttleSite(sql: Queryable, siteId: number, level: number): Promise<void> {
+  await sql`update wpmirror.sites set throttle = ${level}, throttled_at = clock_timestamp() where id = ${siteId}`;
 }
 
 /** A reply that was asked for before the latest failure says nothing about it. */

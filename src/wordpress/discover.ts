@@ -4,8 +4,7 @@ import type { ResourceDescription, ResourceKind } from '../sync/resource.ts';
 import type { SiteContext } from '../sync/settings.ts';
 import { type Client, getJson } from './client.ts';
 import { findRoot } from './find-root.ts';
-import { badCredentials, needsCredentials } from './probe.ts';
-import { SiteError } from './site-error.ts';
+import { probeSite } from './probe.ts';
 
 export type Skipped = { name: string; reason: string };
 
@@ -119,22 +118,8 @@ async function readDeclared(client: Client, kind: ResourceKind, route: string): 
   try {
     return declared(kind, (await getJson(client, route, {})).value);
   } catch (error) {
-    if (hasCode(error, 'withheld')) return undefined;
+    if (hasCode(error, 'withheld', 'site_blocked')) return undefined;
     throw error;
-  }
-}
-
-/** A wrong password is ignored by public lists, so ask for something that needs it before anything else. */
-async function checkAccess(client: Client, typesAreClosed: boolean): Promise<void> {
-  const { auth, context } = client.site;
-  if (context === 'view' && !typesAreClosed) return;
-  try {
-    await (typesAreClosed
-      ? getJson(client, '/wp/v2/posts', { context, per_page: 1, _fields: 'id' })
-      : getJson(client, '/wp/v2/types', { context }));
-  } catch (error) {
-    if (!(error instanceof SiteError) || error.code !== 'withheld' || error.status === 404) throw error;
-    throw auth ? badCredentials(client, error) : needsCredentials(error);
   }
 }
 
@@ -146,7 +131,8 @@ export async function discover(unrooted: Client): Promise<Discovery> {
     readDeclared(client, 'post', '/wp/v2/types'),
     readDeclared(client, 'term', '/wp/v2/taxonomies'),
   ]);
-  await checkAccess(client, !types);
+  // A wrong password is ignored by public routes, and a login wall closes them all.
+  if (client.site.context === 'edit' || !types) await probeSite(client);
 
   const all = [
     ...(types ?? CORE_TYPES),

@@ -50,10 +50,9 @@ function endOfValue(text: string, start: number): number {
   return -1;
 }
 
-/** `[]` also occurs in PHP's own messages. It counts only where it is not part of a sentence. */
-function standsAlone(text: string, start: number, end: number): boolean {
-  const before = text.slice(Math.max(0, start - 20), start);
-  return /(^|[>\n\ufeff])[ \t]*$/.test(before) && /^[ \t]*($|[<\r\n])/.test(text.slice(end, end + 20));
+/** `[]` also occurs in PHP's own messages and in markup. It counts only where no sentence or quote goes on after it. */
+function standsAlone(text: string, end: number): boolean {
+  return /^([a-z]|[^\S\r\n]*($|[<\r\n]))/i.test(text.slice(end, end + 200));
 }
 
 const CUT_OFF = { problem: 'JSON that is cut off or damaged' };
@@ -79,7 +78,7 @@ function searchNoise(text: string): Omit<ParsedJson, 'noisy'> | Unreadable {
     const candidate = end < 0 ? undefined : tryParse(text.slice(match.index, end));
     if (!candidate) return CUT_OFF;
     starts.lastIndex = end;
-    if (match[0].endsWith(']') && !standsAlone(text, match.index, end)) continue;
+    if (match[0].endsWith(']') && !standsAlone(text, end)) continue;
     if (!best || candidate.json.length > best.json.length) best = candidate;
   }
   return best ?? { problem: text.trim() ? 'something other than JSON' : 'an empty reply' };

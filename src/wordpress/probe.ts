@@ -19,14 +19,20 @@ export function badCredentials({ site }: Client, cause: SiteError): SiteError {
  */
 export async function probeSite(client: Client): Promise<void> {
   const { context, auth } = client.site;
-  try {
-    await getJson(client, '/wp/v2/types/post', { context, _fields: 'slug' }, { timeoutMs: PROBE_TIMEOUT_MS });
-  } catch (error) {
-    if (!(error instanceof SiteError) || error.code !== 'withheld') throw error;
-    if (error.status === 401 && auth) throw badCredentials(client, error);
-    if (error.status === 401) throw needsCredentials(error);
-    // Any other refusal is WordPress's own, so it is up and knows who is asking.
+  let refusal: SiteError | undefined;
+  // The second is for a site whose plugins have closed the first.
+  for (const route of ['/wp/v2/types', '/wp/v2/posts']) {
+    try {
+      await getJson(client, route, { context, _fields: 'id', per_page: 1 }, { timeoutMs: PROBE_TIMEOUT_MS });
+      return;
+    } catch (error) {
+      const isClosed = error instanceof SiteError && ['withheld', 'site_blocked'].includes(error.code);
+      if (!isClosed) throw error;
+      if (error.status !== 404) refusal = error;
+    }
   }
+  if (refusal?.code === 'withheld') throw auth ? badCredentials(client, refusal) : needsCredentials(refusal);
+  if (refusal) throw refusal;
 }
 
 export function needsCredentials(cause: SiteError): SiteError {

@@ -20,4 +20,9 @@ export class SiteError extends WpmirrorError {
     this.wpCode = wpCode;
     this.retryAfterMs = retryAfterMs;
   }
+
+  /** The site has said that requests come too fast. A bare 503 may as well be a crash on this one request. */
+  get isRateLimit(): boolean {
+    return this.code === 'site_busy' && (this.status === 429 || this.retryAfterMs !== undefined);
+  }
 }

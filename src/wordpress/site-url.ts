@@ -17,7 +17,7 @@ export function normalizeSiteUrl(pasted: string): string {
     );
   }
   if (!url || !/^https?:$/.test(url.protocol) || !/^[\w.[\]:-]+$/.test(url.hostname)) {
-    const shown = plainText(text.replace(/\S*@/, ''), 100);
+    const shown = plainText(text.replace(/.*@/s, ''), 100);
     throw new WpmirrorError('bad_config', `"${shown}" is not a site URL: write it like https://example.com.`);
   }
   const scheme = !hasScheme && isLoopback(url.hostname) ? 'http:' : url.protocol;

@@ -1,11 +1,11 @@
-import { type SiteRow, saveRoot } from '../db/sites.ts';
+import { type SiteRow, saveRoot, throttleSite } from '../db/sites.ts';
 import type { Priority } from '../sync/settings.ts';
 import type { Client } from '../wordpress/client.ts';
 import { findRoot } from '../wordpress/find-root.ts';
 import { probeSite } from '../wordpress/probe.ts';
 import { SiteError } from '../wordpress/site-error.ts';
 import { type Context, type Site, warnOnce } from './context.ts';
-import { pauseSite, SitePaused, throughGate } from './site-gate.ts';
+import { pauseSite, SitePaused, throttleOf, throughGate } from './site-gate.ts';
 import { count, observe } from './tally.ts';
 
 /** One job's way to a site. */
@@ -48,7 +48,7 @@ export function accessSite(context: Context, site: Site, row: SiteRow, priority:
 /** Records a failure as the whole site's, which pauses it in every process. */
 export async function blameSite({ context, row }: SiteAccess, error: SiteError): Promise<SitePaused> {
   // The gate has recorded a refusal already.
-  if (error.code !== 'site_busy') await pauseSite(context, row, { code: error.code, message: error.message });
+  if (error.code !== 'site_busy') await pauseSite(context, row, error);
   return new SitePaused(error.code, error.message, { cause: error });
 }
 
@@ -81,15 +81,23 @@ export async function requireWorkingSite(access: SiteAccess): Promise<void> {
  * the site works and this request does not.
  */
 export async function ask<T>(access: SiteAccess, request: (client: Client) => Promise<T>): Promise<T> {
-  for (let tries = 1; ; tries++) {
-    try {
-      return await request(access.client);
-    } catch (error) {
-      if (!(error instanceof SiteError) || error.code === 'rejected') throw error;
-      count(access.site.tally, 'request_errors');
-      await requireWorkingSite(access);
-      const mayHavePassed = error.code === 'site_busy' || (error.code === 'site_unreachable' && error.status !== 408);
-      if (!mayHavePassed || tries > 1) throw error;
-    }
+  const { context, site, client } = access;
+  const levelBefore = throttleOf(access.row);
+  const sort = async (error: unknown): Promise<SiteError> => {
+    if (!(error instanceof SiteError) || error.code === 'rejected') throw error;
+    count(site.tally, 'request_errors');
+    await requireWorkingSite(access);
+    return error;
+  };
+  try {
+    return await request(client);
+  } catch (thrown) {
+    const error = await sort(thrown);
+    const mayHavePassed = error.code === 'site_busy' || (error.code === 'site_unreachable' && error.status !== 408);
+    if (!mayHavePassed) throw error;
+    const result = await request(client).catch(async (again: unknown) => Promise.reject(await sort(again)));
+    // A 503 that a pause has cured was the site's way of saying "slow down".
+    if (error.code === 'site_busy') await throttleSite(context.sql, access.row.id, levelBefore + 1);
+    return result;
   }
 }

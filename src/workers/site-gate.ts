@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { announce } from '../db/events.ts';
-import { findSite, recordSiteFailure, recordSiteRecovery, type SiteRow } from '../db/sites.ts';
-import { type ErrorCode, WpmirrorError } from '../sync/errors.ts';
+import { findSite, recordSiteFailure, recordSiteRecovery, type SiteRow, throttleSite } from '../db/sites.ts';
+import { WpmirrorError } from '../sync/errors.ts';
 import { currentThrottle, paceAt, siteBackoffMs } from '../sync/pace.ts';
 import type { Priority } from '../sync/settings.ts';
 import { SiteError } from '../wordpress/site-error.ts';
@@ -25,15 +25,14 @@ export async function currentRow({ sql }: Context, site: Site): Promise<SiteRow 
   return row?.shape === site.shape ? row : undefined;
 }
 
-export async function pauseSite(
-  context: Context,
-  seen: SiteRow,
-  error: { code: ErrorCode; message: string; retryAfterMs?: number },
-): Promise<void> {
-  const pauseMs = Math.max(error.retryAfterMs ?? siteBackoffMs(seen.failures + 1), 100);
+export async function pauseSite(context: Context, seen: SiteRow, error: SiteError): Promise<void> {
+  const pauseMs = Math.max(
+    (error.isRateLimit ? error.retryAfterMs : undefined) ?? siteBackoffMs(seen.failures + 1),
+    100,
+  );
   // A refusal straight after a pause means that the pause was too short, not that requests came too fast.
-  const throttle = error.code === 'site_busy' && seen.failures === 0 ? throttleOf(seen) + 1 : undefined;
-  await recordSiteFailure(context.sql, seen, { code: error.code, message: error.message, pauseMs, throttle });
+  if (error.isRateLimit && seen.failures === 0) await throttleSite(context.sql, seen.id, throttleOf(seen) + 1);
+  await recordSiteFailure(context.sql, seen, { code: error.code, message: error.message, pauseMs });
   await announce(context.sql, { siteId: seen.id });
   if (seen.failures === 0) context.log.warn({ site: seen.name, code: error.code }, error.message);
 }
@@ -78,9 +77,7 @@ export async function throughGate<T>(
       } catch (error) {
         if (!(error instanceof SiteError) || error.code !== 'site_busy') throw error;
         await pauseSite(context, row, error);
-        // A bare 503 may be a crash on this one request, which the caller can find out.
-        const limited = error.status === 429 || error.retryAfterMs !== undefined;
-        if (!limited) throw error;
+        if (!error.isRateLimit) throw error;
         if (++refusals >= MAX_REFUSALS) throw new SitePaused(error.code, error.message);
       }
     } finally {

@@ -64,7 +64,9 @@ export async function reportOn({ sql }: Context, site: Site, synced: Synced): Pr
     : row.skipped.map(({ name, reason }): Problem => ({ code: 'withheld', resource: name, message: reason }));
   for (const { error, errorCode, mode, resourceId } of lists) {
     const problems = errorCode === 'withheld' && mode === 'mirror' && !askedByName ? warnings : errors;
-    if (error) problems.push({ code: errorCode ?? 'internal', resource: nameOf(resourceId), message: error });
+    const needsLogin = problems === warnings && !site.settings.auth && error?.includes('answered 401');
+    const message = needsLogin ? 'the site shows it only with credentials' : error;
+    if (message) problems.push({ code: errorCode ?? 'internal', resource: nameOf(resourceId), message });
   }
   for (const { resourceId, count, ids, error } of failures) {
     const which =

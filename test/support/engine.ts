@@ -22,7 +22,7 @@ export async function startEngine(services, sites, { roles = ['worker'], ...conf
   const warnings = [];
   const keep = (_fields, message) => void warnings.push(message);
   const context = await openContext(settings, { ...silentLogger, warn: keep, error: keep });
-  const running = await startRoles(context, roles);
+  const running = await startRoles(context, roles).catch((error) => context.close().then(() => Promise.reject(error)));
   let stopping: Promise<void> | undefined;
   const stop = () => (stopping ??= running.stop(0).then(context.close));
   onTestFinished(stop);

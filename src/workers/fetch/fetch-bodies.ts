@@ -52,7 +52,7 @@ async function confirmAbsent(batch: Batch, ids: number[]): Promise<void> {
 
 async function fetchOnce(batch: Batch, ids: number[]): Promise<void> {
   const { access, resource } = batch;
-  const fields = shortcutFields(batch, ids);
+  const fields = await shortcutFields(batch, ids);
   const query = {
     include: ids.join(','),
     per_page: ids.length,

@@ -1,5 +1,6 @@
 import { oweBodies } from '../../db/entity-state.ts';
 import type { Transaction } from '../../db/lock.ts';
+import { highestMemberIds } from '../../db/members.ts';
 import { addQuirks, findResource } from '../../db/resources.ts';
 import type { Body } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
@@ -11,14 +12,16 @@ import type { Batch } from './batch.ts';
 const MIN_BATCH = 50;
 const UNFILTERED_EVERY = 20;
 
-export function shortcutFields({ access, resource, open }: Batch, ids: number[]): string | undefined {
+export async function shortcutFields({ access, resource, open }: Batch, ids: number[]): Promise<string | undefined> {
   const { site } = access;
   const { fields } = resource.quirks;
   const isBackfill =
     ids.length >= MIN_BATCH &&
     ids.every((id) => open.get(id)?.fingerprint === null && open.get(id)?.priority === Priority.bulk);
   if (!site.settings.fieldsShortcut || !fields?.uniform || !isBackfill) return undefined;
-  return ++site.backfillBatches % UNFILTERED_EVERY === 0 ? undefined : fields.names.join(',');
+  // The newest items are always a sample: a field that a plugin began to add at some point shows there.
+  const [newest = 0] = await highestMemberIds(access.context.sql, resource.id, 1);
+  return ++site.backfillBatches % UNFILTERED_EVERY === 0 || ids.includes(newest) ? undefined : fields.names.join(',');
 }
 
 /** Learns from unfiltered bodies. A field that earlier samples lacked ends the short cut, and refetches what it fetched. */
