@@ -1,0 +1,61 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { cpus, totalmem } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { type Lab, startLab } from './lab.ts';
+import type { Bench, Sample } from './measure.ts';
+import { plans } from './plans.ts';
+import { reading } from './reading.ts';
+import { startServices } from './services.ts';
+import { large, local, remote } from './syncing.ts';
+import { webhooks } from './webhooks.ts';
+
+// npm run bench -- [PART…] [--rounds N]. Results go to stdout as Markdown, progress to stderr.
+
+const LABS = { small: [10_000, 18_101], large: [100_000, 18_102] } as const;
+
+let smallFirstSync: Sample | undefined;
+const PARTS: Record<string, (bench: Bench) => Promise<unknown>> = {
+  async local(bench) {
+    smallFirstSync = await local(bench);
+  },
+  large: (bench) => large(bench, smallFirstSync),
+  remote,
+  webhooks,
+  reading,
+  plans,
+};
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: 'string', default: '3' } },
+  allowPositionals: true,
+});
+const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS);
+if (!chosen.every((name) => Object.hasOwn(PARTS, name)) || !/^[1-9]\d*$/.test(values.rounds)) {
+  console.error(`Usage: npm run bench -- [${Object.keys(PARTS).join('] [')}] [--rounds N]`);
+  process.exit(2);
+}
+
+const peers = fileURLToPath(new URL('peers', import.meta.url));
+if (!existsSync(`${peers}/node_modules`))
+  execFileSync('npm', ['ci', '--ignore-scripts', '--no-audit'], { cwd: peers, stdio: ['ignore', 2, 2] });
+
+const labs = new Map<string, Lab>();
+const services = await startServices();
+const lab: Bench['lab'] = (size) =>
+  labs.get(size) ?? (labs.set(size, startLab(LABS[size][0], LABS[size][1])).get(size) as Lab);
+const stop = async (): Promise<void> => {
+  for (const each of labs.values()) each.stop();
+  await services.stop();
+};
+process.once('SIGINT', () => stop().finally(() => process.exit(130)));
+
+console.log(
+  `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`,
+);
+try {
+  for (const name of chosen) await PARTS[name]?.({ services, rounds: Number(values.rounds), lab });
+} finally {
+  await stop();
+}

@@ -1,0 +1,35 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import postgres from 'postgres';
+import { joinEmbedded } from '../src/db/embedded/server.ts';
+import { startRedis } from '../test/support/redis.ts';
+
+export type Environment = { DATABASE_URL: string; REDIS_URL: string };
+
+export type Services = {
+  /** Drops the last database, and makes an empty one with no migrations applied. */
+  fresh: () => Promise<Environment>;
+  folder: string;
+  stop: () => Promise<void>;
+};
+
+/** A Postgres with its default settings, `fsync` too, and a Redis. */
+export async function startServices(): Promise<Services> {
+  const folder = mkdtempSync(join(tmpdir(), 'wpmirror-bench-services-'));
+  const [server, redis] = await Promise.all([joinEmbedded(folder), startRedis()]);
+  const admin = postgres(server.url, { max: 1, onnotice() {} });
+  return {
+    folder,
+    async fresh() {
+      await admin`drop database if exists bench with (force)`;
+      await admin`create database bench`;
+      return { DATABASE_URL: server.url.replace(/postgres$/, 'bench'), REDIS_URL: redis.url };
+    },
+    async stop() {
+      await admin.end();
+      await Promise.all([server.leave(), redis.stop()]);
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
