@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Flags, loadConfig } from '../config/load.ts';
-import { isConnectionError } from '../db/connect.ts';
+import { databaseError, isConnectionError } from '../db/connect.ts';
 import type { Role } from '../db/processes.ts';
 import { listen } from '../server/listen.ts';
 import { hasCode, messageOf, WpmirrorError } from '../sync/errors.ts';
@@ -27,9 +27,9 @@ function parseRoles(text = ROLES.join()): Role[] {
 }
 
 /** A service that is down may come up; one that refuses the password will not change its mind. */
-function isWorthWaiting(error: unknown, { databaseUrl }: Settings): boolean {
-  if (hasCode(error, 'redis_unavailable')) return !/NOAUTH|WRONGPASS|out of range/.test(messageOf(error));
-  return databaseUrl !== undefined && (isConnectionError(error) || /timeout|terminated/i.test(messageOf(error)));
+function isWorthWaiting(error: unknown): boolean {
+  if (hasCode(error, 'redis_unavailable')) return !/NOAUTH|WRONGPASS|NOPERM|out of range/.test(messageOf(error));
+  return isConnectionError(error);
 }
 
 async function start(
@@ -43,9 +43,10 @@ async function start(
     try {
       context = await openContext(settings, log);
       return [context, await startRoles(context, roles)];
-    } catch (error) {
+    } catch (cause) {
+      const error = context ? databaseError(context.database.url, cause) : cause;
       await context?.close();
-      if (!isWorthWaiting(error, settings)) throw error;
+      if (!isWorthWaiting(error)) throw error;
       if (messageOf(error) !== lastMessage) log.warn({}, `${messageOf(error)} Waiting for it.`);
       lastMessage = messageOf(error);
     }

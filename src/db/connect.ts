@@ -10,6 +10,8 @@ const POOL_SIZE = 8;
 const CONNECT_TIMEOUT_SECONDS = 5;
 /** The backstop for a connection that has gone silent. No routine query comes near it. */
 const QUERY_TIMEOUT_SECONDS = 15;
+/** Short, since a silent connection is found out only by use: idle ones would each cost a query its timeout in turn. */
+const IDLE_TIMEOUT_SECONDS = 3;
 
 export function connect(url: string, overrides: postgres.Options<Record<string, never>> = {}): Sql {
   const number = { to: 20, from: [20], serialize: String, parse: Number };
@@ -19,7 +21,7 @@ export function connect(url: string, overrides: postgres.Options<Record<string, 
     connect_timeout: CONNECT_TIMEOUT_SECONDS,
     query_timeout: QUERY_TIMEOUT_SECONDS,
     cancel_timeout: 2,
-    idle_timeout: 60,
+    idle_timeout: IDLE_TIMEOUT_SECONDS,
     keep_alive: 10,
     backoff: (retries) => Math.min(2, 0.05 * 2 ** retries),
     onnotice: () => {},
@@ -41,11 +43,16 @@ export function addressOf(url: string): string {
   return parsed ? `${parsed.host}${parsed.pathname}` : 'the configured address';
 }
 
-const LOST = /^(E[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|08\w{3}|57P0\d|53300|25P03)$/;
+const LOST = /^(E(?!RR_)[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|08\w{3}|57P0\d|53300|55P03|25P03)$/;
+/** `pg`, which BullMQ uses, gives these no code. */
+const LOST_IN_PG = /^(Connection terminated|Query read timeout|timeout (expired|exceeded)|Client .* not queryable)/;
 
 /** Whether waiting may cure it. */
 export function isConnectionError(error: unknown): boolean {
-  return LOST.test(systemCodeOf(error));
+  if (error instanceof WpmirrorError) return error.code === 'database_unavailable' && isConnectionError(error.cause);
+  // An error with a path is a file's, whatever its code.
+  if (!(error instanceof Error) || 'path' in error) return false;
+  return LOST.test(systemCodeOf(error)) || LOST_IN_PG.test(error.message);
 }
 
 export function databaseError(url: string, error: unknown): WpmirrorError {

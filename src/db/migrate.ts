@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { systemCodeOf, WpmirrorError } from '../sync/errors.ts';
 import { connectPlain, type Sql } from './connect.ts';
-import { LockClass } from './lock.ts';
+import { LEASE_MS, LockClass } from './lock.ts';
 
 const FOLDER = fileURLToPath(new URL('../../drizzle', import.meta.url));
 
@@ -34,6 +34,10 @@ export async function migrate(sql: Sql, url: string): Promise<number> {
   // A connection of its own: the lock belongs to a session, and Drizzle changes its client's serialisers.
   const client = connectPlain(url);
   try {
+    // A process that freezes with the lock must not keep all others from starting.
+    await client`
+      select set_config(name, ${String(LEASE_MS)}, false) from pg_settings
+      where name in ('idle_session_timeout', 'idle_in_transaction_session_timeout')`;
     await client`select pg_advisory_lock(${LockClass.migration}::int, 0)`;
     const [server] = await client<[{ encoding: string }]>`select current_setting('server_encoding') as encoding`;
     if (server.encoding !== 'UTF8') {

@@ -15,8 +15,10 @@ export type ProcessRecord = {
 
 export type LiveProcess = ProcessRecord & { aliveUntil: number };
 
+/** A copy of a database has the stored ID too, so the database's own number goes with it. */
 export async function mirrorId(sql: Queryable): Promise<string> {
-  const [row] = await sql<[{ id: string }]>`select id from wpmirror.mirror`;
+  const [row] = await sql<[{ id: string }]>`
+    select id || '-' || (select oid from pg_database where datname = current_database()) as id from wpmirror.mirror`;
   return row.id;
 }
 

@@ -16,6 +16,8 @@ export type Backend = {
   locks: Locks;
   createQueue: (name: string, options: Omit<QueueOptions, 'connection'>) => Queue;
   createWorker: (name: string, processor: Processor, options: Omit<WorkerOptions, 'connection'>) => Worker;
+  /** Turns a failure of a queue into an error that names the service and the fix. */
+  explain: (error: unknown) => Error;
   ping: () => Promise<void>;
   close: () => Promise<void>;
 };

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { shapeOf } from '../db/register-site.ts';
 import type { Priority, SiteSettings } from '../sync/settings.ts';
 
 // Payloads hold names and IDs only. A job is a pointer to work that Postgres records as owed.
@@ -19,8 +20,8 @@ export type NewJob<Name extends QueueName> = { title: string; data: Jobs[Name]; 
  * that it has no settings for, and connections do not grow with the number of sites.
  */
 export function queueGroupOf(sites: SiteSettings[]): string {
-  const described = sites.map(({ name, url, context, resources, lists }) =>
-    JSON.stringify([name, url, context, resources, lists.map((list) => list.name)]),
+  const described = sites.map((site) =>
+    JSON.stringify([site.name, shapeOf(site), site.resources, site.lists.map((list) => list.name)]),
   );
   return createHash('sha256').update(described.sort().join()).digest('hex').slice(0, 8);
 }

@@ -1,16 +1,35 @@
-import { createPostgresBackend, Queue, runMigrations, Worker } from 'bullmq';
+import { createPostgresBackend, Queue, runMigrations } from 'bullmq';
 import pg from 'pg';
 import { databaseError } from '../db/connect.ts';
 import { acquireLeases, extendLeases, releaseLeases } from '../db/leases.ts';
 import type { Database } from '../db/open-database.ts';
 import type { Backend } from './backend.ts';
+import { PatientWorker } from './patient-worker.ts';
 
 /** Each of the three workers keeps one to listen on. */
 const POOL_SIZE = 7;
+const PROBE_EVERY_MS = 5000;
 
 /** `pg` reads `sslmode=require` as "verify the certificate", where libpq and the other driver only encrypt. */
 function connectionString(url: string): string {
   return /[?&]sslmode=/.test(url) && !url.includes('uselibpqcompat') ? `${url}&uselibpqcompat=true` : url;
+}
+
+/**
+ * A worker keeps its listening connection for good, even one that has gone silent. This probes whatever stays checked
+ * out, and destroys what does not answer, which makes BullMQ listen anew. Returns a function that stops it.
+ */
+function probeListeners(pool: pg.Pool): () => void {
+  const checkedOutAtMs = new Map<pg.PoolClient, number>();
+  pool.on('acquire', (client) => checkedOutAtMs.set(client, performance.now()));
+  pool.on('release', (_error, client) => checkedOutAtMs.delete(client));
+  const timer = setInterval(() => {
+    for (const [client, atMs] of checkedOutAtMs) {
+      if (performance.now() - atMs < PROBE_EVERY_MS) continue;
+      client.query('select 1').catch(() => (client as unknown as pg.Client).connection.stream.destroy());
+    }
+  }, PROBE_EVERY_MS);
+  return () => clearInterval(timer);
 }
 
 export async function openPostgresBackend({ sql, url }: Database): Promise<Backend> {
@@ -21,6 +40,7 @@ export async function openPostgresBackend({ sql, url }: Database): Promise<Backe
     max: POOL_SIZE,
     keepAlive: true,
     connectionTimeoutMillis: 10_000,
+    idleTimeoutMillis: 3000,
     query_timeout: 10_000,
   });
   const clients = new Set<pg.Client>();
@@ -31,7 +51,9 @@ export async function openPostgresBackend({ sql, url }: Database): Promise<Backe
     client.on('error', () => {});
   });
   pool.on('remove', (client) => clients.delete(client as unknown as pg.Client));
+  const stopProbing = probeListeners(pool);
   const close = async (): Promise<void> => {
+    stopProbing();
     // `end` would wait for a silent connection for as long as TCP does.
     const timer = setTimeout(() => {
       for (const client of clients) client.connection.stream.destroy();
@@ -59,7 +81,8 @@ export async function openPostgresBackend({ sql, url }: Database): Promise<Backe
     createQueue: (name, options) =>
       new Queue(name, { ...options, connection: pool } as never, createPostgresBackend as never),
     createWorker: (name, processor, options) =>
-      new Worker(name, processor, { ...options, connection: pool } as never, createPostgresBackend as never),
+      new PatientWorker(name, processor, { ...options, connection: pool } as never, createPostgresBackend as never),
+    explain: (error) => databaseError(url, error),
     ping: async () =>
       void (await pool.query('select 1').catch((error: unknown) => Promise.reject(databaseError(url, error)))),
     close,

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Queue } from 'bullmq';
+import type { Processor, Queue, Worker } from 'bullmq';
 import { messageOf } from '../sync/errors.ts';
 import type { Logger } from '../sync/settings.ts';
 import type { Backend } from './backend.ts';
@@ -7,6 +7,8 @@ import { type Jobs, type NewJob, QUEUE_NAMES, type QueueName } from './jobs.ts';
 
 /** Enough history to read in the dashboard, and no more. */
 export const KEPT_JOBS = { removeOnComplete: { count: 200 }, removeOnFail: { count: 200 } };
+
+const RETRY_MS = 500;
 
 export type RunningWorker = {
   /** Takes no more jobs, and resolves when those in hand have ended. */
@@ -46,7 +48,7 @@ export async function openQueues(backend: Backend, group: string, log: Logger): 
     await Promise.all(Object.values(byName).map((queue) => queue.waitUntilReady()));
   } catch (error) {
     await close();
-    throw error;
+    throw backend.explain(error);
   }
 
   return {
@@ -54,37 +56,67 @@ export async function openQueues(backend: Backend, group: string, log: Logger): 
     close,
     async add(name, jobs) {
       if (jobs.length === 0) return;
-      await byName[name].addBulk(jobs.map(({ title, data, priority }) => ({ name: title, data, opts: { priority } })));
+      await byName[name]
+        .addBulk(jobs.map(({ title, data, priority }) => ({ name: title, data, opts: { priority } })))
+        .catch((error: unknown) => Promise.reject(backend.explain(error)));
     },
     work(name, concurrency, handle) {
-      const inHand = new Set<Promise<string>>();
-      let draining = false;
-      const worker = backend.createWorker(
-        `${name}.${group}`,
-        async (job) => {
-          if (draining) return 'Left for another worker: this one is stopping.';
-          const running = handle(job.data);
-          inHand.add(running);
-          // A new error, since the queue stores its text and cannot hold all that a site may put there.
-          return running
-            .catch((error: unknown) => Promise.reject(new Error(messageOf(error))))
-            .finally(() => inHand.delete(running));
-        },
-        { concurrency, drainDelay: 2, runRetryDelay: 500, ...KEPT_JOBS },
-      );
-      worker.on('error', logError);
-      return {
-        async drain() {
-          draining = true;
-          await within(100, worker.pause(true));
-          await Promise.allSettled(inHand);
-        },
-        async close() {
-          // BullMQ's own close has no time limit, and hangs while its server is away.
-          await within(1000, worker.close());
-          await within(200, worker.disconnect());
-        },
-      };
+      const options = { concurrency, drainDelay: 2, runRetryDelay: RETRY_MS, autorun: false, ...KEPT_JOBS };
+      const create = (processor: Processor): Worker =>
+        backend.createWorker(`${name}.${group}`, processor, options).on('error', logError);
+      return startWorker(create, handle);
+    },
+  };
+}
+
+function startWorker<Data>(
+  create: (processor: Processor) => Worker,
+  handle: (data: Data) => Promise<string>,
+): RunningWorker {
+  const inHand = new Set<Promise<string>>();
+  let stopping = false;
+  const processor: Processor = async (job) => {
+    if (stopping) return 'Left for another worker: this one is stopping.';
+    const running = handle(job.data);
+    inHand.add(running);
+    // A new error, since the queue stores its text and cannot hold all that a site may put there.
+    return running
+      .catch((error: unknown) => Promise.reject(new Error(messageOf(error))))
+      .finally(() => inHand.delete(running));
+  };
+  let worker = create(processor);
+
+  async function close(): Promise<void> {
+    // BullMQ's own close has no time limit, and hangs while its server is away.
+    await within(1000, worker.close());
+    await within(200, worker.disconnect());
+  }
+
+  /** A worker whose first connection to Postgres failed never tries another, so it is replaced. */
+  async function keepRunning(): Promise<void> {
+    for (;;) {
+      await worker
+        .waitUntilReady()
+        .then(() => worker.run())
+        .catch((error: Error) => worker.emit('error', error));
+      if (stopping) return;
+      await close();
+      await delay(RETRY_MS);
+      if (stopping) return;
+      worker = create(processor);
+    }
+  }
+
+  void keepRunning();
+  return {
+    async drain() {
+      stopping = true;
+      await within(100, worker.pause(true));
+      await Promise.allSettled(inHand);
+    },
+    close() {
+      stopping = true;
+      return close();
     },
   };
 }

@@ -1,8 +1,9 @@
-import { Queue, Worker } from 'bullmq';
+import { Queue } from 'bullmq';
 import { Redis, type RedisOptions } from 'ioredis';
 import { addressOf } from '../db/connect.ts';
 import { messageOf, WpmirrorError } from '../sync/errors.ts';
 import type { Backend, Locks } from './backend.ts';
+import { PatientWorker } from './patient-worker.ts';
 
 const COMMAND_TIMEOUT_MS = 5000;
 /** Longer than BullMQ ever blocks for, so that only a connection that has gone silent is dropped. */
@@ -100,7 +101,8 @@ export async function openRedisBackend(url: string, mirrorId: string): Promise<B
     createQueue: (name, options) =>
       new Queue(name, { ...options, prefix, connection: producer, skipVersionCheck: true }),
     createWorker: (name, processor, options) =>
-      new Worker(name, processor, { ...options, prefix, connection: consumer, skipVersionCheck: true }),
+      new PatientWorker(name, processor, { ...options, prefix, connection: consumer, skipVersionCheck: true }),
+    explain: (error) => redisError(url, error),
     ping: async () => void (await producer.ping().catch((error: unknown) => Promise.reject(redisError(url, error)))),
     async close() {
       producer.disconnect();

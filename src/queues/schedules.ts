@@ -3,7 +3,7 @@ import type { ScheduleJob } from './jobs.ts';
 import { KEPT_JOBS, type Queues } from './queues.ts';
 
 /** A schedule whose next run is this far in the past has lost its job. */
-const OVERDUE_MS = 30_000;
+const OVERDUE_MS = 10_000;
 
 type Wanted = { title: string; data: ScheduleJob; schedule: Schedule };
 

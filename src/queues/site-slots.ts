@@ -5,6 +5,8 @@ import type { Locks } from './backend.ts';
 
 const URGENT_POLL_MS = 10;
 const BULK_POLL_MS = 40;
+/** Polls grow this far apart while a site's slots stay taken, so that a site that hangs costs the services little. */
+const MAX_POLL_MS = 100;
 const RIGHT_OF_WAY_MS = 150;
 
 export type Slot = { index: number; release: () => Promise<void> };
@@ -14,7 +16,12 @@ export type SiteSlots = {
   acquire: (priority: Priority) => Promise<Slot>;
 };
 
-type Waiter = { priority: Priority; resolve: (slot: Slot) => void; reject: (error: unknown) => void };
+type Waiter = { priority: Priority; sinceMs: number; resolve: (slot: Slot) => void; reject: (error: unknown) => void };
+
+function pollDelayMs({ priority, sinceMs }: Waiter): number {
+  const shortestMs = priority === Priority.bulk ? BULK_POLL_MS : URGENT_POLL_MS;
+  return Math.min(MAX_POLL_MS, Math.max(shortestMs, (performance.now() - sinceMs) / 20));
+}
 
 /** Keeps calling `renew` well within each lease, until the returned function is called. */
 export function keepRenewing(renew: () => Promise<unknown>): () => void {
@@ -68,7 +75,7 @@ export function createSiteSlots(locks: Locks, site: string, limit: () => number,
         const slot = await trySlot(first.priority);
         if (slot) waiters.shift()?.resolve(slot);
         else {
-          const timer = setTimeout(wake, first.priority === Priority.bulk ? BULK_POLL_MS : URGENT_POLL_MS);
+          const timer = setTimeout(wake, pollDelayMs(first));
           await woken.finally(() => clearTimeout(timer));
         }
         if (slot && hasRightOfWay) {
@@ -85,7 +92,7 @@ export function createSiteSlots(locks: Locks, site: string, limit: () => number,
   return {
     acquire: (priority) =>
       new Promise((resolve, reject) => {
-        waiters.push({ priority, resolve, reject });
+        waiters.push({ priority, sinceMs: performance.now(), resolve, reject });
         waiters.sort((a, b) => a.priority - b.priority);
         if (!pumping) void pump();
       }),

@@ -90,7 +90,9 @@ export async function openContext(settings: Settings, log: Logger): Promise<Cont
       Promise.race([beating.stop().then(() => retireProcess(sql, record.id)), delay(1000, null, { ref: false })]),
     );
 
-    const [events, queues] = await Promise.all([listenForEvents(sql), openQueues(backend, record.queueGroup, log)]);
+    const events = await listenForEvents(database.url);
+    closers.push(events.close);
+    const queues = await openQueues(backend, record.queueGroup, log);
     const http = createDispatcher();
     closers.push(queues.close, () => http.destroy());
     const sites = new Map(settings.sites.map((site) => [site.name, createSite(site, backend.locks, signal)]));

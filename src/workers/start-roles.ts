@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { databaseError, isConnectionError } from '../db/connect.ts';
+import { endFrozenSessions } from '../db/lock.ts';
 import { heartbeat, type Role } from '../db/processes.ts';
 import { insertSite, wouldReshape } from '../db/register-site.ts';
 import { endBackoff } from '../db/sites.ts';
@@ -19,6 +20,7 @@ import { runScheduleJob } from './schedule-job.ts';
 import { SitePaused } from './site-gate.ts';
 
 const RECONCILE_MS = 500;
+const FROZEN_SESSIONS_MS = 2000;
 const SCHEDULES_MS = 5000;
 const TIDY_MS = 60_000;
 const REPEAT_WARNING_MS = 30_000;
@@ -75,7 +77,13 @@ function startWorker(context: Context, siteIds: Map<number, Site>, report: (erro
   const reported = (job: Promise<string>): Promise<string> =>
     job.catch((error: unknown) => Promise.reject(report(error) ?? error));
   return {
-    loops: [...dispatchers.values(), reconciler, repeat(TIDY_MS, () => tidyUp(context), report)],
+    loops: [
+      ...dispatchers.values(),
+      reconciler,
+      // Apart from the reconciler, which may itself be waiting for such a session's lock.
+      repeat(FROZEN_SESSIONS_MS, () => endFrozenSessions(context.sql), report),
+      repeat(TIDY_MS, () => tidyUp(context), report),
+    ],
     workers: [
       queues.work('metadata-page', concurrency, (job) => reported(runMetadataPageJob(context, job))),
       queues.work('post-fetch', concurrency, (job) => reported(runPostFetchJob(context, job))),
@@ -100,7 +108,9 @@ function startScheduler(context: Context, report: (error: unknown) => undefined)
   const { queues, settings, sites } = context;
   let replace = true;
   const keepSchedules = async (): Promise<void> => {
-    await ensureSchedules(queues, settings.sites, { replace });
+    await ensureSchedules(queues, settings.sites, { replace }).catch((error: unknown) =>
+      Promise.reject(context.backend.explain(error)),
+    );
     replace = false;
   };
   const concurrency = sites.size + 4;

@@ -6,7 +6,7 @@ import {
   closeSync,
   existsSync,
   lchownSync,
-  mkdirSync,
+  mkdtempSync,
   openSync,
   readdirSync,
   readFileSync,
@@ -15,7 +15,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { plainText, WpmirrorError } from '../../sync/errors.ts';
 import { type Account, findBinaries } from './binaries.ts';
 import { isAlive } from './folder-lock.ts';
@@ -66,9 +66,11 @@ async function runTool(tool: string, folder: string, args: (path: string) => str
 
 /** Builds the cluster beside its place and then renames it, so that one cut short is never taken for whole. */
 export async function createCluster(folder: string, password: string, logFile: string): Promise<void> {
-  const staging = `${folder}-new`;
-  rmSync(staging, { recursive: true, force: true, maxRetries: 10 });
-  mkdirSync(staging, { mode: 0o700 });
+  const prefix = `${basename(folder)}-new-`;
+  for (const name of readdirSync(dirname(folder)).filter((each) => each.startsWith(prefix)))
+    rmSync(join(dirname(folder), name), { recursive: true, force: true, maxRetries: 10 });
+  // A new name, since the `initdb` of a killed command may still be running, and empties its folder when it fails.
+  const staging = mkdtempSync(join(dirname(folder), prefix));
   writeFileSync(join(staging, 'password'), password, { mode: 0o600 });
   const options = [
     '-U',

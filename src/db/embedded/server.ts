@@ -10,6 +10,8 @@ import { countMarks, leaveMark, withFolderLock } from './folder-lock.ts';
 export type Embedded = { url: string; revive: () => Promise<void>; leave: () => Promise<void> };
 
 const SETTLE_TIMEOUT_MS = 60_000;
+/** The children of a killed server have yet to notice, or a killed command's server is only now coming up. */
+const PASSING_FAILURE = /pre-existing shared memory|lock file .* already exists/;
 
 /** The wanted port if it is free, else any free one. */
 async function freePort(wanted: number): Promise<number> {
@@ -50,12 +52,19 @@ export async function joinEmbedded(dataDir: string): Promise<Embedded> {
     }
     const url = new URL(readFileSync(urlFile, 'utf8').trim());
     const deadline = Date.now() + SETTLE_TIMEOUT_MS;
-    while (clusterStatus(cluster) === 'busy' && Date.now() < deadline) await delay(50);
-    if (clusterStatus(cluster) !== 'stopped') return url.href;
-    if (!keepPort) url.port = String(await freePort(Number(url.port)));
-    saveUrl(urlFile, url);
-    await startCluster(cluster, Number(url.port), logFile);
-    return url.href;
+    for (;;) {
+      while (clusterStatus(cluster) === 'busy' && Date.now() < deadline) await delay(50);
+      if (clusterStatus(cluster) !== 'stopped') return url.href;
+      if (!keepPort) url.port = String(await freePort(Number(url.port)));
+      saveUrl(urlFile, url);
+      try {
+        await startCluster(cluster, Number(url.port), logFile);
+        return url.href;
+      } catch (error) {
+        if (!PASSING_FAILURE.test(messageOf(error)) || Date.now() > deadline) throw error;
+        await delay(250);
+      }
+    }
   }
 
   try {
@@ -63,11 +72,16 @@ export async function joinEmbedded(dataDir: string): Promise<Embedded> {
     const [url, removeMark] = await locked(
       async () => [await ensureRunning({ keepPort: false }), leaveMark(users)] as const,
     );
+    let hasLeft = false;
     return {
       url,
-      revive: async () => void (await locked(() => ensureRunning({ keepPort: true }))),
+      revive: () =>
+        locked(async () => {
+          if (!hasLeft) await ensureRunning({ keepPort: true });
+        }),
       leave: () =>
         locked(async () => {
+          hasLeft = true;
           removeMark();
           if (countMarks(users) === 0 && clusterStatus(cluster) !== 'stopped') await stopCluster(cluster, logFile);
         }),
