@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { createPostgresBackend, Queue, runMigrations } from 'bullmq';
 import pg from 'pg';
 import { databaseError } from '../db/connect.ts';
@@ -15,18 +16,22 @@ function connectionString(url: string): string {
   return /[?&]sslmode=/.test(url) && !url.includes('uselibpqcompat') ? `${url}&uselibpqcompat=true` : url;
 }
 
+type ClientState = { readyForQuery: boolean; connection: { stream: Socket } };
+
 /**
- * A worker keeps its listening connection for good, even one that has gone silent. This probes whatever stays checked
- * out, and destroys what does not answer, which makes BullMQ listen anew. Returns a function that stops it.
+ * A worker keeps its listening connection for good, even one that has gone silent. This probes whatever is checked
+ * out, and destroys what has heard nothing a round later, which makes BullMQ listen anew. Returns a function that stops it.
  */
 function probeListeners(pool: pg.Pool): () => void {
-  const checkedOutAtMs = new Map<pg.PoolClient, number>();
-  pool.on('acquire', (client) => checkedOutAtMs.set(client, performance.now()));
-  pool.on('release', (_error, client) => checkedOutAtMs.delete(client));
+  const bytesAtProbe = new Map<pg.PoolClient, number | undefined>();
+  pool.on('acquire', (client) => bytesAtProbe.set(client, undefined));
+  pool.on('release', (_error, client) => bytesAtProbe.delete(client));
   const timer = setInterval(() => {
-    for (const [client, atMs] of checkedOutAtMs) {
-      if (performance.now() - atMs < PROBE_EVERY_MS) continue;
-      client.query('select 1').catch(() => (client as unknown as pg.Client).connection.stream.destroy());
+    for (const [client, bytesBefore] of bytesAtProbe) {
+      const { readyForQuery, connection } = client as unknown as ClientState;
+      bytesAtProbe.set(client, connection.stream.bytesRead);
+      if (connection.stream.bytesRead === bytesBefore) connection.stream.destroy();
+      else if (readyForQuery) client.query('select 1').catch(() => {});
     }
   }, PROBE_EVERY_MS);
   return () => clearInterval(timer);
@@ -51,9 +56,7 @@ export async function openPostgresBackend({ sql, url }: Database): Promise<Backe
     client.on('error', () => {});
   });
   pool.on('remove', (client) => clients.delete(client as unknown as pg.Client));
-  const stopProbing = probeListeners(pool);
   const close = async (): Promise<void> => {
-    stopProbing();
     // `end` would wait for a silent connection for as long as TCP does.
     const timer = setTimeout(() => {
       for (const client of clients) client.connection.stream.destroy();
@@ -71,6 +74,7 @@ export async function openPostgresBackend({ sql, url }: Database): Promise<Backe
     throw databaseError(url, error);
   }
 
+  const stopProbing = probeListeners(pool);
   return {
     kind: 'postgres',
     locks: {
@@ -85,6 +89,9 @@ export async function openPostgresBackend({ sql, url }: Database): Promise<Backe
     explain: (error) => databaseError(url, error),
     ping: async () =>
       void (await pool.query('select 1').catch((error: unknown) => Promise.reject(databaseError(url, error)))),
-    close,
+    close() {
+      stopProbing();
+      return close();
+    },
   };
 }

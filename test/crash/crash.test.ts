@@ -1,0 +1,65 @@
+// The short form runs by default. For the long one, set CRASH_FAULTS (per back end) and CRASH_SEED. The seed fixes the
+// plan of faults and the dice of the site's changes; how they interleave with real processes still varies.
+// CRASH_RECOVERY=1 adds a measurement of each kind of fault by itself.
+
+import { describe, expect, test } from 'vitest';
+import { BACKENDS } from '../support/services.ts';
+import { waitFor } from '../support/wait.ts';
+import { deploy } from './deployment.ts';
+import { FAULTS, faultsOn, injectAll, planFaults } from './faults.ts';
+
+const ONE_ROUND = 9;
+const EXACT_WITHIN_MS = 60_000;
+const seed = process.env.CRASH_SEED ?? '1';
+const count = Number(process.env.CRASH_FAULTS ?? ONE_ROUND);
+
+async function expectSound({ audits, strayExits, everyWorker }) {
+  const writes = await Promise.all(audits.map((audit) => audit.expectSoundHistory()));
+  expect(strayExits, 'processes that ended by themselves').toEqual([]);
+  for (const { code } of await Promise.all(everyWorker.map((worker) => worker.end('SIGTERM')))) expect(code).toBe(0);
+  return writes;
+}
+
+describe.each(BACKENDS)('on %s queues', (backend) => {
+  test(`${count} faults from seed ${seed} lose nothing`, { timeout: 180_000 + count * 20_000 }, async () => {
+    const deployment = await deploy({ backend, seed, workerCount: 3, withEmbedded: backend === 'postgres' });
+    const { site, everyWorker, strayExits } = deployment;
+    const plan = planFaults(backend, seed, count);
+    const startMs = Date.now();
+    site.startChanging();
+    const inMidBatch = await injectAll(deployment, plan);
+    site.stopChanging();
+    const lastFaultMs = Date.now();
+
+    expect(strayExits, 'processes that ended by themselves').toEqual([]);
+    const exactAfterMs = await deployment.untilExact(EXACT_WITHIN_MS);
+    // One sound process is enough to make the mirror exact, and would hide that another is stuck.
+    for (const { name } of everyWorker) {
+      const isBack = () => site.lastRequestMs.get(name) > lastFaultMs + exactAfterMs;
+      await waitFor(isBack, { timeoutMs: EXACT_WITHIN_MS, what: `${name} to work again` });
+    }
+    const writes = await expectSound(deployment);
+
+    const faults = Object.fromEntries(
+      faultsOn(backend).map((kind) => [kind, plan.filter((fault) => fault.kind === kind).length]),
+    );
+    const figures = { faults, inMidBatch, changes: site.changeCount(), writes, faultsForMs: lastFaultMs - startMs };
+    if (process.env.CRASH_FAULTS) console.log({ backend, seed, ...figures, exactAfterMs });
+  });
+
+  if (!process.env.CRASH_RECOVERY) return;
+  // With one process, so that no other covers for it.
+  test.each(faultsOn(backend))('recovery from %s', async (kind) => {
+    const withEmbedded = FAULTS[kind].takes.includes('embedded');
+    const deployment = await deploy({ backend, seed, workerCount: withEmbedded ? 0 : 1, withEmbedded });
+    const { site, everyWorker } = deployment;
+    await deployment.untilExact(EXACT_WITHIN_MS);
+    site.startChanging();
+    await site.nextFetch([everyWorker[0].name], EXACT_WITHIN_MS);
+    await FAULTS[kind].inject(deployment, { worker: everyWorker[0], downMs: 1000, variant: true });
+    site.edit(site.wp.ids('posts')[0]);
+    site.stopChanging();
+    console.log(`${backend}, ${kind}: exact ${await deployment.untilExact(EXACT_WITHIN_MS)} ms after the fault ended`);
+    await expectSound(deployment);
+  });
+});

@@ -1,0 +1,54 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { clusterStatus, stopCluster } from '../../src/db/embedded/cluster.ts';
+import { joinEmbedded } from '../../src/db/embedded/server.ts';
+import { startRedis } from '../support/redis.ts';
+import { startRelay } from '../support/relay.ts';
+import { tempFolder } from '../support/services.ts';
+import { waitFor } from '../support/wait.ts';
+
+/** A data folder whose Postgres is stopped when the test ends, whoever started it. */
+export function embeddedFolder(dataDir = tempFolder()) {
+  const cluster = join(dataDir, 'postgres');
+  const status = () => clusterStatus(cluster);
+  const pid = () => Number.parseInt(readFileSync(join(cluster, 'postmaster.pid'), 'utf8'), 10);
+  const stop = async () => {
+    if (existsSync(cluster) && status() !== 'stopped') await stopCluster(cluster, join(dataDir, 'postgres.log'));
+  };
+  onTestFinished(stop);
+  return {
+    dataDir,
+    status,
+    pid,
+    stop,
+    async kill() {
+      if (status() === 'stopped') return;
+      const killed = pid();
+      process.kill(killed, 'SIGKILL');
+      await waitFor(() => status() === 'stopped' || pid() !== killed);
+    },
+  };
+}
+
+/** A Postgres that a test may stop, kill and start again on the same port. */
+export async function privatePostgres() {
+  const folder = embeddedFolder();
+  const { url, revive } = await joinEmbedded(folder.dataDir);
+  return { ...folder, url, start: revive };
+}
+
+export async function privateRedis() {
+  const redis = await startRedis();
+  onTestFinished(() => redis.stop());
+  return redis;
+}
+
+/** The same service, behind a relay that can cut, refuse and silence connections. */
+export async function relayed(serviceUrl: string) {
+  const url = new URL(serviceUrl);
+  const relay = await startRelay(Number(url.port));
+  onTestFinished(() => relay.stop());
+  url.port = String(relay.port);
+  return { ...relay, url: url.href };
+}

@@ -1,0 +1,72 @@
+import { Redis } from 'ioredis';
+import { expect, onTestFinished, test } from 'vitest';
+import { announce } from '../../src/db/events.ts';
+import { Priority } from '../../src/sync/settings.ts';
+import { startEngine } from '../support/engine.ts';
+import { createServices, hasRedis } from '../support/services.ts';
+import { waitFor } from '../support/wait.ts';
+import { privateRedis, relayed } from './private-services.ts';
+
+const JOB = { title: 'job', data: { site: 'blog' }, priority: Priority.change };
+
+/** A context with no roles, on Postgres queues behind a relay. */
+async function behindRelay() {
+  const { sql, config } = await createServices('postgres');
+  const relay = await relayed(config.databaseUrl);
+  const { context } = await startEngine({ config: { databaseUrl: relay.url } }, {}, { roles: [] });
+  return { sql, relay, context };
+}
+
+function startWorker({ queues }) {
+  const done = [];
+  onTestFinished(queues.work('schedule', 1, async ({ site }) => String(done.push(site))).close);
+  return done;
+}
+
+test('listeners whose connections have gone silent listen anew', async () => {
+  const { sql, relay, context } = await behindRelay();
+  const heard = [];
+  context.events.subscribe((event) => heard.push(event));
+  startWorker(context);
+  const queueListeners = () =>
+    sql`select from pg_stat_activity where datname = current_database() and application_name like 'schedule.%'`;
+  await waitFor(async () => (await queueListeners()).count === 1);
+  relay.silence();
+
+  await waitFor(() => heard.includes(undefined), { what: 'word that events may have been missed' });
+  await announce(sql, { siteId: 7 });
+  await waitFor(() => heard.some((event) => event?.siteId === 7));
+  // Postgres never hears that the silent one has closed.
+  await waitFor(async () => (await queueListeners()).count === 2, { timeoutMs: 60_000 });
+});
+
+test('a worker that is built while Postgres is away works once it is back', async () => {
+  const { relay, context } = await behindRelay();
+  relay.refuse(true);
+  relay.cut();
+  const done = startWorker(context);
+  await expect(context.queues.add('schedule', [JOB])).rejects.toMatchObject({ code: 'database_unavailable' });
+  await expect(context.backend.ping()).rejects.toMatchObject({ code: 'database_unavailable' });
+  relay.refuse(false);
+  await context.queues.add('schedule', [JOB]);
+  await waitFor(() => done.length === 1);
+});
+
+test.skipIf(!hasRedis)('a Redis that refuses every command is asked at a walking pace', async () => {
+  const { url } = await privateRedis();
+  const { config } = await createServices('postgres');
+  const { context } = await startEngine({ config: { ...config, redisUrl: url } }, {}, { roles: [] });
+  const admin = new Redis(url);
+  onTestFinished(() => admin.disconnect());
+  await admin.call('acl', 'setuser', 'default', '-@scripting');
+  const refusals = async () => Number(/errorstat_NOPERM:count=(\d+)/.exec(await admin.info('errorstats'))?.[1] ?? 0);
+
+  const startMs = Date.now();
+  const done = startWorker(context);
+  await waitFor(async () => (await refusals()) >= 8);
+  expect(Date.now() - startMs).toBeGreaterThan(1000);
+  await expect(context.queues.add('schedule', [JOB])).rejects.toMatchObject({ code: 'redis_unavailable' });
+  await admin.call('acl', 'setuser', 'default', '+@all');
+  await context.queues.add('schedule', [JOB]);
+  await waitFor(() => done.length === 1);
+});
