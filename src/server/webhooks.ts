@@ -1,13 +1,14 @@
 import type { FastifyInstance } from 'fastify';
 import { WpmirrorError } from '../sync/errors.ts';
 import type { Context } from '../workers/context.ts';
-import { acceptHints } from '../workers/hints.ts';
+import { createHintRecorder } from '../workers/hints.ts';
 import { hintsOf } from './webhook-hints.ts';
 import { isProven, isWooCommercePing } from './webhook-proof.ts';
 
 type Route = { Params: { site: string }; Querystring: { secret?: unknown }; Body: Buffer | undefined };
 
 export async function webhookRoutes(app: FastifyInstance, context: Context): Promise<void> {
+  const recorders = new Map([...context.sites].map(([name, site]) => [name, createHintRecorder(context, site)]));
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
 
@@ -17,7 +18,8 @@ export async function webhookRoutes(app: FastifyInstance, context: Context): Pro
     config: { access: 'open' },
     async handler({ params, headers, body = Buffer.alloc(0), query }) {
       const site = context.sites.get(params.site);
-      if (!site) throw new WpmirrorError('unknown_site', 'No site has that name.');
+      const record = recorders.get(params.site);
+      if (!site || !record) throw new WpmirrorError('unknown_site', 'No site has that name.');
       const secret = site.settings.webhookSecret;
       if (!secret)
         throw new WpmirrorError(
@@ -32,7 +34,7 @@ export async function webhookRoutes(app: FastifyInstance, context: Context): Pro
           'The signature or secret is missing, wrong, or more than five minutes old.',
         );
       const hints = hintsOf(delivery);
-      await acceptHints(context, site, hints);
+      await record(hints);
       return { items: hints.length };
     },
   });

@@ -26,7 +26,9 @@ async function forceFetch({ sql }: Context, resource: ResourceRow, ids: number[]
     const stored = await loadEntities(tx.sql, resource.id, ids);
     const forced = ids.map((id) => {
       const entity = stored.get(id) ?? newEntity(id, Priority.urgent);
-      return { ...force(entity, dueAt, Priority.urgent), hintedAt: entity.hintedAt ?? tx.nowMs };
+      // This fetch does for a recheck that is waiting, whose own time would split a burst into more requests.
+      const unhurried = entity.recheck && entity.claim === null ? { ...entity, dueAt: null } : entity;
+      return { ...force(unhurried, dueAt, Priority.urgent), hintedAt: entity.hintedAt ?? tx.nowMs };
     });
     await saveEntities(tx.sql, resource.id, forced);
     await touchListsHolding(tx.sql, resource.id, ids);
@@ -48,15 +50,16 @@ export async function checkSite({ sql }: Context, site: Site, row: SiteRow, list
   }
 }
 
-/** Records a webhook in Postgres alone, so that it is safe whatever becomes of the queues. No hints mean "check the site". */
-export async function acceptHints(context: Context, site: Site, hints: Hint[]): Promise<void> {
+/** One webhook, with the site as it found it and when its fetches are due. */
+type Received = { row: SiteRow; hints: Hint[]; dueAt: number };
+
+async function record(context: Context, site: Site, group: Received[]): Promise<void> {
   const { sql } = context;
-  const row = await findSite(sql, site.name);
-  // The first pass has yet to begin, and will see whatever this was about.
-  if (!row) return;
+  const { row } = group.at(-1) as Received;
+  const hints = group.flatMap((each) => each.hints);
+  const dueAt = Math.max(...group.map((each) => each.dueAt));
   const [resources, lists] = await Promise.all([resourcesOf(sql, row.id), listsOfSite(sql, row.id)]);
   const unplaced = new Set(hints);
-  let dueAt: number | undefined;
 
   for (const resource of resources) {
     const { kind, slug } = resource.description;
@@ -73,9 +76,35 @@ export async function acceptHints(context: Context, site: Site, hints: Hint[]): 
     const known = doubtful.length > 0 ? await loadEntities(sql, resource.id, doubtful) : new Map();
     for (const hint of candidates) if (!hint.guessed && (isNamedIn(hint) || known.has(hint.id))) unplaced.delete(hint);
     const ids = candidates.filter((hint) => isWanted(hint) || known.has(hint.id)).map(({ id }) => id);
-    if (ids.length === 0) continue;
-    dueAt ??= await joinHintWindow(sql, row.id);
-    await forceFetch(context, resource, [...new Set(ids)], dueAt);
+    if (ids.length > 0) await forceFetch(context, resource, [...new Set(ids)], dueAt);
   }
-  if (hints.length === 0 || unplaced.size > 0) await checkSite(context, site, row, lists);
+  if (unplaced.size > 0 || group.some((each) => each.hints.length === 0)) await checkSite(context, site, row, lists);
+}
+
+/**
+ * Returns a function that records a webhook in Postgres alone, so that it is safe whatever becomes of the queues.
+ * No hints mean "check the site". Webhooks that arrive during a write share the next one: queued one by one for the
+ * resource's lock, they would hold every connection, and each be overdue, and so fetched alone, once it was written.
+ */
+export function createHintRecorder(context: Context, site: Site): (hints: Hint[]) => Promise<void> {
+  let lastWrite: Promise<unknown> = Promise.resolve();
+  let next: { group: Received[]; written: Promise<void> } | undefined;
+
+  return async (hints) => {
+    const row = await findSite(context.sql, site.name);
+    // The first pass has yet to begin, and will see whatever this was about.
+    if (!row) return;
+    const dueAt = hints.length > 0 ? await joinHintWindow(context.sql, row.id) : 0;
+    if (!next) {
+      const group: Received[] = [];
+      const written = lastWrite.then(() => {
+        next = undefined;
+        return record(context, site, group);
+      });
+      lastWrite = written.catch(() => {});
+      next = { group, written };
+    }
+    next.group.push({ row, hints, dueAt });
+    return next.written;
+  };
 }
