@@ -1,7 +1,7 @@
 import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { WpmirrorError } from '../sync/errors.ts';
 import { isLoopback } from '../wordpress/site-url.ts';
+import { sendError } from './errors.ts';
 import { signInPage } from './sign-in-page.ts';
 
 declare module 'fastify' {
@@ -43,12 +43,11 @@ function refuse(request: FastifyRequest, reply: FastifyReply, failedSignIn = fal
   reply.header('www-authenticate', 'Bearer');
   if (request.headers.accept?.includes('text/html'))
     return reply.code(401).type('text/html; charset=utf-8').send(signInPage(failedSignIn));
-  throw new WpmirrorError(
-    'unauthorized',
-    'This needs the token: send "Authorization: Bearer" with the value of WPMIRROR_TOKEN.',
-  );
+  const message = 'This needs the token: send "Authorization: Bearer" with the value of WPMIRROR_TOKEN.';
+  return sendError(reply, { code: 'unauthorized', message });
 }
 
+/** Refusals are sent, not thrown: Bull Board has an error handler of its own, which would answer 500 with a stack. */
 export function guardAccess(app: FastifyInstance, token: string | undefined): void {
   app.addHook('onRequest', async (request, reply) => {
     const { config, url: route } = request.routeOptions;
@@ -59,13 +58,11 @@ export function guardAccess(app: FastifyInstance, token: string | undefined): vo
       return refuse(request, reply);
     // A page elsewhere can point its own host name at 127.0.0.1, and would then count as the same origin.
     if (!token && !isLoopback(request.hostname)) {
-      throw new WpmirrorError(
-        'forbidden',
-        'Without WPMIRROR_TOKEN, this server answers only to localhost and 127.0.0.1.',
-      );
+      const message = 'Without WPMIRROR_TOKEN, this server answers only to localhost and 127.0.0.1.';
+      return sendError(reply, { code: 'forbidden', message });
     }
     if (isFromOtherSite(request))
-      throw new WpmirrorError('forbidden', 'Pages of other sites may not call this server.');
+      return sendError(reply, { code: 'forbidden', message: 'Pages of other sites may not call this server.' });
   });
   if (!token) return;
 

@@ -5,7 +5,7 @@ import { bullBoardPlugin } from '../queues/bull-board.ts';
 import type { Context } from '../workers/context.ts';
 import { guardAccess } from './access.ts';
 import { apiRoutes } from './api/index.ts';
-import { answerErrors } from './errors.ts';
+import { answerBadUrl, answerErrors } from './errors.ts';
 import { healthRoutes } from './health.ts';
 import type { Listening } from './listen.ts';
 import { metricsRoute } from './metrics.ts';
@@ -30,7 +30,11 @@ export async function serve(
   token: string | undefined,
 ): Promise<() => Promise<void>> {
   const { server } = listening;
-  const app = Fastify({ bodyLimit: MAX_BODY_BYTES, routerOptions: { maxParamLength: 300 } });
+  const app = Fastify({
+    bodyLimit: MAX_BODY_BYTES,
+    routerOptions: { maxParamLength: 300 },
+    frameworkErrors: answerBadUrl,
+  });
   app.addHook('onRequest', async (_request, reply) => void reply.headers(HEADERS));
   answerErrors(app, context);
   guardAccess(app, token);

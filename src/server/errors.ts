@@ -1,4 +1,4 @@
-import type { FastifyError, FastifyInstance } from 'fastify';
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { databaseError, isConnectionError } from '../db/connect.ts';
 import { type ErrorCode, messageOf, WpmirrorError } from '../sync/errors.ts';
 import type { Context } from '../workers/context.ts';
@@ -38,13 +38,19 @@ function typed(context: Context, error: FastifyError): WpmirrorError {
   return new WpmirrorError('internal', 'The server failed: see its log.');
 }
 
-/** Neither handler repeats or logs the URL, which may hold a webhook's secret. */
+export function sendError(reply: FastifyReply, { code, message }: { code: ErrorCode; message: string }): FastifyReply {
+  return reply.code(STATUS[code] ?? 502).send({ error: { code, message } });
+}
+
+// No handler repeats or logs the URL, which may hold a webhook's secret.
+
+export function answerBadUrl(_error: FastifyError, _request: FastifyRequest, reply: FastifyReply): void {
+  sendError(reply, { code: 'bad_argument', message: 'The URL is malformed, or too long.' });
+}
+
 export function answerErrors(app: FastifyInstance, context: Context): void {
-  app.setErrorHandler((error: FastifyError, _request, reply) => {
-    const { code, message } = typed(context, error);
-    return reply.code(STATUS[code] ?? 502).send({ error: { code, message } });
-  });
+  app.setErrorHandler((error: FastifyError, _request, reply) => sendError(reply, typed(context, error)));
   app.setNotFoundHandler((_request, reply) =>
-    reply.code(404).send({ error: { code: 'not_found', message: 'There is no such route: see /api/openapi.json.' } }),
+    sendError(reply, { code: 'not_found', message: 'There is no such route: see /api/openapi.json.' }),
   );
 }

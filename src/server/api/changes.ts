@@ -14,16 +14,16 @@ import { changesPage, replies, wholeNumber } from './schemas.ts';
 const KEEP_ALIVE_MS = 15_000;
 
 const changesQuery = z.strictObject({
-  after: z.union([z.literal('latest'), wholeNumber], 'must be a cursor, or "latest"').optional(),
-  limit: wholeNumber.min(1).max(5000).default(500),
+  after: z.union([z.literal('latest'), wholeNumber()], 'must be a cursor, or "latest"').optional(),
+  limit: wholeNumber(1, 5000).default(500),
   site: z.string().optional(),
 });
 
 const eventsQuery = z.strictObject({
-  after: wholeNumber.optional().describe('Where changes start, unless Last-Event-ID says. By default, now'),
+  after: wholeNumber().optional().describe('Where changes start, unless Last-Event-ID says. By default, now'),
   changes: z.stringbool().default(true),
   site: z.string().optional(),
-  list: wholeNumber.optional().describe('With site: also send data and info events for this list'),
+  list: wholeNumber().optional().describe('With site: also send data and info events for this list'),
 });
 
 type Send = (event: string, data: unknown, id?: number) => void;
@@ -60,7 +60,7 @@ export function changeRoutes(api: Api, context: Context): void {
 
   const description =
     'Server-sent events. `ready` comes first. `change` is an entry of the change log, with its cursor as the event ID. `activity` says that a site or one of its resources is worth reading again.';
-  const headers = z.looseObject({ 'last-event-id': wholeNumber.optional() });
+  const headers = z.looseObject({ 'last-event-id': wholeNumber().optional() });
   api.get(
     '/events',
     {

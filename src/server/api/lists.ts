@@ -18,7 +18,7 @@ import {
   wholeNumber,
 } from './schemas.ts';
 
-const params = siteParams.extend({ list: wholeNumber });
+const params = siteParams.extend({ list: wholeNumber() });
 
 const opening = z.strictObject({
   name: z.string().optional().describe('A list that the config names, in place of all the rest'),
@@ -30,13 +30,13 @@ const opening = z.strictObject({
 });
 
 const range = z.strictObject({
-  offset: wholeNumber.default(0),
+  offset: wholeNumber().default(0),
   cursor: z
     .string()
     .regex(/^\d{1,16}-\d{1,16}$/, 'is not a nextCursor')
     .optional()
     .describe("An earlier reply's nextCursor, in place of offset"),
-  limit: wholeNumber.max(MAX_ITEMS_PER_REQUEST).default(100),
+  limit: wholeNumber(0, MAX_ITEMS_PER_REQUEST).default(100),
   fallback: z.stringbool().optional(),
 });
 

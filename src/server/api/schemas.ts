@@ -105,5 +105,7 @@ export const replies = <T extends z.ZodType>(ok: T): { 200: T; default: typeof f
 // Parts of requests.
 
 export const siteParams = z.object({ site: z.string() });
-export const wholeNumber = z.coerce.number().int().min(0);
+/** Only digits count: as a number, an empty cursor would be 0. */
+export const wholeNumber = (min = 0, max = Number.MAX_SAFE_INTEGER) =>
+  z.preprocess((text) => (/^\d+$/.test(String(text)) ? Number(text) : text), z.int().min(min).max(max));
 export const waitOptions = z.strictObject({ timeoutMs: z.int().min(1).max(MAX_TIMEOUT_MS).optional() });

@@ -10,7 +10,7 @@ import { configuredStatuses } from '../../workers/site-status.ts';
 import type { Api } from './app.ts';
 import { activity, item, replies, siteParams, siteStatus, waitOptions, wholeNumber } from './schemas.ts';
 
-const itemParams = siteParams.extend({ resource: z.string(), id: wholeNumber });
+const itemParams = siteParams.extend({ resource: z.string(), id: wholeNumber() });
 
 export function siteRoutes(api: Api, context: Context): void {
   async function statusOf(name: string): Promise<Awaited<ReturnType<typeof configuredStatuses>>[number]> {
