@@ -15,7 +15,7 @@ import { requireSites } from './require-sites.ts';
 const ROLES: Role[] = ['scheduler', 'worker', 'server'];
 /** With the steps after it, this keeps a stop inside the ten seconds that Docker allows by default. */
 const DRAIN_MS = 5000;
-const STOP_DEADLINE_MS = 9500;
+const STOP_DEADLINE_MS = 8500;
 const RETRY_MS = 1000;
 
 function parseRoles(text = ROLES.join()): Role[] {

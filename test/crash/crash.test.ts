@@ -6,12 +6,10 @@ import { describe, expect, test } from 'vitest';
 import { BACKENDS } from '../support/services.ts';
 import { waitFor } from '../support/wait.ts';
 import { deploy } from './deployment.ts';
-import { FAULTS, faultsOn, injectAll, planFaults } from './faults.ts';
+import { FAULTS, faultsOn, injectAll, planFaults, roundOn } from './faults.ts';
 
-const ONE_ROUND = 9;
 const EXACT_WITHIN_MS = 60_000;
 const seed = process.env.CRASH_SEED ?? '1';
-const count = Number(process.env.CRASH_FAULTS ?? ONE_ROUND);
 
 async function expectSound({ audits, strayExits, everyWorker }) {
   const writes = await Promise.all(audits.map((audit) => audit.expectSoundHistory()));
@@ -21,6 +19,8 @@ async function expectSound({ audits, strayExits, everyWorker }) {
 }
 
 describe.each(BACKENDS)('on %s queues', (backend) => {
+  const count = Number(process.env.CRASH_FAULTS ?? roundOn(backend).length);
+
   test(`${count} faults from seed ${seed} lose nothing`, { timeout: 180_000 + count * 20_000 }, async () => {
     const deployment = await deploy({ backend, seed, workerCount: 3, withEmbedded: backend === 'postgres' });
     const { site, everyWorker, strayExits } = deployment;

@@ -97,12 +97,19 @@ export const FAULTS = {
 export const faultsOn = (backend: string) =>
   Object.keys(FAULTS).filter((kind) => (FAULTS[kind].only ?? backend) === backend);
 
-/** Rounds in a seeded order. Each has every kind of fault, and more of those that strike one worker. */
+/** Every kind of fault, and more of those that strike one worker. */
+export const roundOn = (backend: string) => [
+  ...faultsOn(backend),
+  'SIGKILL of a worker',
+  'SIGKILL of a worker',
+  'SIGSTOP past the lease',
+];
+
+/** Round after round, each in a seeded order. */
 export function planFaults(backend: string, seed: string, count: number) {
   const random = createRandom(seed, 'faults');
-  const extra = ['SIGKILL of a worker', 'SIGKILL of a worker', 'SIGSTOP past the lease'];
   const kinds: string[] = [];
-  while (kinds.length < count) kinds.push(...random.shuffle([...faultsOn(backend), ...extra]));
+  while (kinds.length < count) kinds.push(...random.shuffle(roundOn(backend)));
   return kinds.slice(0, count).map((kind) => ({
     kind,
     place: random.next(),

@@ -30,20 +30,19 @@ test('a client that goes silent with many transactions in line holds a lock for 
 test("a session frozen in the middle of a statement is ended, and an application's own is not", async () => {
   const { config } = await createServices('postgres');
   const [frozen, live] = [pool(config.databaseUrl), pool(config.databaseUrl)];
-  const [reading, done] = [gate(), gate()];
+  const [sending, done] = [gate(), gate()];
   const application = live.begin(async (tx) => {
     await tx`select pg_advisory_xact_lock(1, 1)`;
     await done.opened;
     return tx`select 1`;
   });
-  // Between the rows of a cursor, Postgres counts the session as active, so its idle timeout never fires.
-  withResource(frozen, 1, ({ sql }) =>
-    sql`select generate_series(1, 10)`.cursor(1, () => {
-      reading.open();
-      return done.opened;
-    }),
-  ).catch(() => {});
-  await reading.opened;
+  // While it waits for a statement's input, Postgres counts the session as active, so its idle timeout never fires.
+  withResource(frozen, 1, async ({ sql }) => {
+    (await sql`copy wpmirror.leases from stdin`.writable()).on('error', () => {});
+    sending.open();
+    await done.opened;
+  }).catch(() => {});
+  await sending.opened;
 
   expect(await endFrozenSessions(live)).toBe(0);
   expect(await waitFor(() => endFrozenSessions(live))).toBe(1);
