@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { chownSync, existsSync, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -27,6 +27,9 @@ async function freePort(wanted: number): Promise<number> {
 
 function saveUrl(file: string, url: URL): void {
   writeFileSync(`${file}-new`, `${url.href}\n`, { mode: 0o600, flush: true });
+  // One command run with sudo must not lock the file's owner out.
+  const old = statSync(file, { throwIfNoEntry: false });
+  if (old && process.getuid?.() === 0) chownSync(`${file}-new`, old.uid, old.gid);
   renameSync(`${file}-new`, file);
 }
 
