@@ -6,9 +6,10 @@ import type { HttpReply } from './http.ts';
 import type { ParsedJson, Unreadable } from './parse-reply.ts';
 import { SiteError } from './site-error.ts';
 
-const stripTags = (html: string): string => plainText(decodeHTML(html.slice(0, 2000).replace(/<[^<>]*>/g, ' ')), 200);
+const stripTags = (html: string): string =>
+  plainText(decodeHTML(html.slice(0, 2000).replace(/(\s*<[^<>]*>)+\s*/g, ' ')), 200);
 
-export function retryAfterMs(headers: Record<string, string>): number | undefined {
+function retryAfterMs(headers: Record<string, string>): number | undefined {
   const value = headers['retry-after']?.trim();
   if (!value) return undefined;
   const nowMs = Date.parse(headers.date ?? '') || Date.now();
@@ -28,7 +29,7 @@ function describePage({ text, headers, url, status }: HttpReply): { name: string
     return wall('a maintenance page');
   const challenged = /just a moment|captcha|attention required|firewall|access denied|blocked/i.test(title ?? '');
   if (challenged || headers['cf-mitigated'] || status === 403 || status === 406) return wall('a firewall page');
-  return { name: `a page${titled}`, isWall: false };
+  return { name: `an error page${titled}`, isWall: false };
 }
 
 function wordPressError(value: unknown): { code: string; message: string; status: number | undefined } | undefined {
@@ -46,12 +47,17 @@ function wordPressError(value: unknown): { code: string; message: string; status
   };
 }
 
-/** Sorts a reply into "fine" (undefined) or one kind of failure. Whether a failure is the whole site's is decided later. */
-export function classifyReply(reply: HttpReply, parsed: ParsedJson | Unreadable, what: string): SiteError | undefined {
-  const wp = 'value' in parsed ? wordPressError(parsed.value) : undefined;
-  const ok = reply.status >= 200 && reply.status < 300;
-  if (ok && 'value' in parsed && !wp) return undefined;
+const isOk = ({ status }: HttpReply): boolean => status >= 200 && status < 300;
 
+/** Some proxies send WordPress's errors with status 200. */
+export function isSuccess(reply: HttpReply, parsed: ParsedJson | Unreadable): parsed is ParsedJson {
+  return isOk(reply) && 'value' in parsed && !wordPressError(parsed.value);
+}
+
+/** Sorts a failed reply into one kind of failure. Whether that is the whole site's is decided later. */
+export function describeFailure(reply: HttpReply, parsed: ParsedJson | Unreadable, what: string): SiteError {
+  const wp = 'value' in parsed ? wordPressError(parsed.value) : undefined;
+  const ok = isOk(reply);
   const status = ok || wp?.code === 'rest_forbidden_status' ? (wp?.status ?? reply.status) : reply.status;
   const details = { status, wpCode: wp?.code, retryAfterMs: retryAfterMs(reply.headers) };
   const page = describePage(reply);
@@ -61,8 +67,13 @@ export function classifyReply(reply: HttpReply, parsed: ParsedJson | Unreadable,
   if (status === 429 || status === 503) {
     return new SiteError('site_busy', `${answered}: it is busy or down for now, so try again later.`, details);
   }
-  if (status >= 500 || status === 408)
-    return new SiteError('site_error', `${answered}: see its PHP error log.`, details);
+  if (status >= 500 || status === 408) {
+    return new SiteError(
+      'site_error',
+      `${answered}: see the log of ${status === 500 ? 'PHP' : 'its web server'}.`,
+      details,
+    );
+  }
   if (wp) return new SiteError([401, 403, 404].includes(status) ? 'withheld' : 'rejected', `${answered}.`, details);
   if (page.isWall) {
     const fix = 'allow wpmirror through, or set the headers or userAgent that it expects';

@@ -3,10 +3,9 @@ import type { Dispatcher } from 'undici';
 import { isRecord } from '../sync/fingerprint.ts';
 import type { SiteSettings } from '../sync/settings.ts';
 import type { ReadSpan } from '../sync/settle.ts';
-import { classifyReply } from './classify.ts';
+import { describeFailure, isSuccess } from './classify.ts';
 import { type HttpReply, httpGet } from './http.ts';
 import { type ParsedJson, parseReply, type Unreadable } from './parse-reply.ts';
-import { SiteError } from './site-error.ts';
 
 export const MAX_REPLY_BYTES = 64 * 2 ** 20;
 
@@ -56,7 +55,11 @@ async function send({ site, transport }: Client, url: URL, options: RequestOptio
   try {
     const reply = await httpGet(transport.dispatcher, {
       url,
-      headers: { accept: 'application/json', 'user-agent': site.headers['user-agent'] ?? 'wpmirror' },
+      headers: {
+        accept: 'application/json',
+        ...(site.cacheBusting && { 'cache-control': 'no-cache' }),
+        'user-agent': site.headers['user-agent'] ?? 'wpmirror',
+      },
       privateHeaders: privateHeaders(site, url),
       timeoutMs: Math.min(options.timeoutMs ?? site.timeoutMs, site.timeoutMs),
       maxBytes: options.maxBytes ?? MAX_REPLY_BYTES,
@@ -84,6 +87,23 @@ function openEnvelope(reply: HttpReply, parsed: ParsedJson | Unreadable): [HttpR
   ];
 }
 
+/** An error page may repeat the request's headers, and its words end up in logs and in Postgres. */
+function withoutSecrets(
+  site: SiteSettings,
+  reply: HttpReply,
+  parsed: ParsedJson | Unreadable,
+): [HttpReply, ParsedJson | Unreadable] {
+  const sent = Object.values(privateHeaders(site, new URL(site.apiRoot ?? site.url))).map((value) =>
+    value.replace(/^(Basic|Bearer) /, ''),
+  );
+  const secrets = [...sent, site.auth && 'password' in site.auth ? site.auth.password : ''].filter(
+    (secret) => secret.length >= 6,
+  );
+  const scrub = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, '[secret]'), text);
+  const scrubbed = 'value' in parsed ? parseReply(scrub(JSON.stringify(parsed.value))) : parsed;
+  return [{ ...reply, text: scrub(reply.text) }, scrubbed];
+}
+
 /** A page of the site itself, for its Link header. */
 export function getPage(client: Client, url: string, options: RequestOptions): Promise<HttpReply> {
   return client.transport.gate(() => send(client, new URL(url), options));
@@ -103,8 +123,7 @@ export function getJson(client: Client, route: string, query: Query, options: Re
     const durationMs = performance.now() - startMs;
     const outer = parseReply(raw.text);
     const [reply, parsed] = query._envelope ? openEnvelope(raw, outer) : [raw, outer];
-    const failure = classifyReply(reply, parsed, route);
-    if (failure || !('value' in parsed)) throw failure ?? new SiteError('bad_reply', `No JSON for ${route}.`);
+    if (!isSuccess(reply, parsed)) throw describeFailure(...withoutSecrets(client.site, reply, parsed), route);
     if (parsed.noisy) client.transport.onNoise();
     const siteNowMs = Date.parse(reply.headers.date ?? '') || Date.now();
     const readSpan = { fromMs: siteNowMs - Math.ceil(durationMs), toMs: siteNowMs + 1000 };

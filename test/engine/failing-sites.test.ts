@@ -145,6 +145,14 @@ describe('the way to a site', () => {
     expect(new Set(wp.requests.map(({ query }) => query.get('_wpmirror'))).size).toBe(wp.requests.length);
   });
 
+  test('keeps credentials out of an error that repeats them', async () => {
+    const { wp, sql, sync, warnings } = await mirrorOfFake();
+    wp.intercept(({ headers }) => page(500, `Crashed on ${headers.authorization} and ${wp.password}`));
+    const everything = JSON.stringify([await sync(), warnings, await sql`select * from wpmirror.sites`]);
+    expect(everything).toContain('Crashed on Basic [secret] and [secret]');
+    expect(everything).not.toContain(wp.password);
+  });
+
   test('never takes credentials to another origin, and says which URL to use', async () => {
     const { wp, sync } = await mirrorOfFake();
     const other = await startFake();
