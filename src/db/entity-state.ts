@@ -69,7 +69,7 @@ export async function oweAged(
       union all
       (select id from wpmirror.entity_state
        where resource_id = ${resourceId} and due_at is null
-         and refetch_at > clock_timestamp() + ${maxAgeMs}::float8 * interval '1 ms' order by refetch_at limit ${limit})
+         and refetch_at > (select clock_timestamp()) + ${maxAgeMs}::float8 * interval '1 ms' order by refetch_at limit ${limit})
       limit ${limit}))`;
   return count;
 }
