@@ -43,7 +43,8 @@ export function addressOf(url: string): string {
   return parsed ? `${parsed.host}${parsed.pathname}` : 'the configured address';
 }
 
-const LOST = /^(E(?!RR_)[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|08\w{3}|57P0\d|53300|55P03|25P03)$/;
+const LOST =
+  /^(E(?!RR_)[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|CANCEL_UNANSWERED|08\w{3}|57P0\d|57014|53300|55P03|25P03)$/;
 /** `pg`, which BullMQ uses, gives these no code. */
 const LOST_IN_PG = /^(Connection terminated|Query read timeout|timeout (expired|exceeded)|Client .* not queryable)/;
 
@@ -58,7 +59,8 @@ export function isConnectionError(error: unknown): boolean {
 export function databaseError(url: string, error: unknown): WpmirrorError {
   if (error instanceof WpmirrorError) return error;
   // Drizzle's own message holds the whole statement.
-  const cause = error instanceof Error && 'query' in error && error.cause instanceof Error ? error.cause : error;
+  const isDrizzles = error instanceof Error && 'query' in error && !('code' in error);
+  const cause = isDrizzles && error.cause instanceof Error ? error.cause : error;
   const fix = isConnectionError(cause) ? 'that the server is up' : 'the role, its password and its rights';
   const message = `Cannot use Postgres at ${addressOf(url)} (${messageOf(cause)}): check DATABASE_URL and ${fix}.`;
   return new WpmirrorError('database_unavailable', message, { cause });

@@ -1,5 +1,6 @@
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
+import { connect, databaseError, isConnectionError } from '../../src/db/connect.ts';
 import { announce } from '../../src/db/events.ts';
 import { Priority } from '../../src/sync/settings.ts';
 import { startEngine } from '../support/engine.ts';
@@ -69,4 +70,15 @@ test.skipIf(!hasRedis)('a Redis that refuses every command is asked at a walking
   await admin.call('acl', 'setuser', 'default', '+@all');
   await context.queues.add('schedule', [JOB]);
   await waitFor(() => done.length === 1);
+});
+
+test('a query on a silent connection fails as one that waiting may cure', async () => {
+  const relay = await relayed((await createServices('postgres')).config.databaseUrl);
+  const sql = connect(relay.url, { query_timeout: 1, cancel_timeout: 0.5 });
+  onTestFinished(() => sql.end({ timeout: 0 }));
+  await waitFor(() => sql`select 1`);
+  relay.silence();
+  const error = databaseError(relay.url, await sql`select 1`.catch((cause) => cause));
+  expect(error.message).toMatch(/that the server is up/);
+  expect(isConnectionError(error)).toBe(true);
 });
