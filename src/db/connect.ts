@@ -44,7 +44,7 @@ export function addressOf(url: string): string {
 }
 
 const LOST =
-  /^(E(?!RR_)[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|CANCEL_UNANSWERED|08\w{3}|57P0\d|57014|53300|55P03|25P03)$/;
+  /^(E(?!RR_)[A-Z_]+|CONNECT(ION)?_\w+|QUE(RY|UE)_TIMEOUT|CANCEL_UNANSWERED|08\w{3}|57P0\d|53300|55P03|25P03)$/;
 /** `pg`, which BullMQ uses, gives these no code. */
 const LOST_IN_PG = /^(Connection terminated|Query read timeout|timeout (expired|exceeded)|Client .* not queryable)/;
 
