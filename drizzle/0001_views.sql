@@ -3,10 +3,11 @@ INSERT INTO wpmirror.mirror DEFAULT VALUES;
 -- A lease is worth nothing after a restart, so it need not be written twice.
 ALTER TABLE wpmirror.leases SET UNLOGGED;
 --> statement-breakpoint
--- lz4 is several times faster than the default, but not every server is built with it.
+-- Not every server is built with lz4. The other method, pglz, is so slow that bodies are then left uncompressed.
 DO $$ BEGIN
   EXECUTE 'ALTER TABLE wpmirror.entities ALTER COLUMN data SET COMPRESSION lz4';
-EXCEPTION WHEN feature_not_supported OR syntax_error THEN NULL;
+EXCEPTION WHEN feature_not_supported OR syntax_error THEN
+  ALTER TABLE wpmirror.entities ALTER COLUMN data SET STORAGE EXTERNAL;
 END $$;
 --> statement-breakpoint
 CREATE FUNCTION wpmirror.count_entities() RETURNS trigger LANGUAGE plpgsql AS $$

@@ -18,6 +18,10 @@ export function readConfigFile(path: string, env: Environment): ConfigFile {
   const document = parseDocument(masked, { lineCounter, prettyErrors: false, merge: true });
   const lineAt = (offset = 0): string => `${path}, line ${lineCounter.linePos(offset).line}`;
   const [syntax] = document.errors;
+  const oddSpace = masked.search(/[\u00a0\u202f]/);
+  if (syntax && oddSpace >= 0) {
+    throw new WpmirrorError('bad_config', `${lineAt(oddSpace)}, has a no-break space: use an ordinary one.`);
+  }
   if (syntax)
     throw new WpmirrorError(
       'bad_config',

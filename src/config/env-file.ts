@@ -5,7 +5,7 @@ import { readText } from './read-text.ts';
 
 /** An assignment whose value is quoted (perhaps over several lines) or bare; or a comment; or nothing. */
 const STATEMENT =
-  /[^\S\n]*(?:(?:export\s+)?[\w.-]+[^\S\n]*=[^\S\n]*(?:(["'`])(?:\\\1|(?!\1)[\s\S])*\1[^\S\n]*(?:#.*)?|(?![\s"'`“‘]).*)|#.*)?(?:\n|$)/y;
+  /[^\S\n]*(?:(?:export\s+)?[\w.-]+[^\S\n]*=[^\S\n]*(?:(["'`])(?:\\\1|(?!\1)[\s\S])*\1[^\S\n]*(?:#.*)?|(?![\s"'`“‘]).*|)|#.*)?(?:\n|$)/y;
 
 /** The variables of a `.env` file, or none if there is no such file. */
 export async function readEnvFile(path: string): Promise<Environment> {

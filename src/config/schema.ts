@@ -57,7 +57,10 @@ function integer(min: number, max: number): z.ZodType<number, number | string> {
 }
 const flag = z.union([z.boolean(), z.stringbool()], 'must be true or false');
 
-const text = z.string('must be text (put it in quotes)').trim().min(1, 'must not be empty');
+const text = z
+  .string({ error: ({ input }) => ((input ?? null) === null ? 'needs a value' : 'must be text (put it in quotes)') })
+  .trim()
+  .min(1, 'must not be empty');
 const texts = z.array(text, 'must be a list');
 const fieldPaths = z.array(
   text.regex(/^[^.,]+(\.[^.,]+)*$/, 'must be a field, such as acf or meta.views'),

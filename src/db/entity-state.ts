@@ -88,6 +88,9 @@ export async function retryFailed(
   return count;
 }
 
+// The two statements below wrap a condition in `coalesce` to hide it from the planner. During a backfill the statistics
+// lag, and it would read every owed row through a partial index where the key finds the hundred that are wanted.
+
 /** Claims those of `ids` that are owed and free. The claim is the fence: a write must show it. */
 export async function claimEntities(
   sql: Queryable,
@@ -98,7 +101,8 @@ export async function claimEntities(
   return sql<Entity[]>`
     update wpmirror.entity_state set state = 'fetching', claim = ${claim}, again = false, queued_until = null,
       lease_until = clock_timestamp() + ${LEASE_MS}::int * interval '1 ms'
-    where resource_id = ${resourceId} and id = any(${ids}::int8[]) and claim is null and due_at <= clock_timestamp()
+    where resource_id = ${resourceId} and id = any(${ids}::int8[]) and claim is null
+      and coalesce(due_at <= clock_timestamp(), false)
     returning *`;
 }
 
@@ -107,7 +111,8 @@ export async function renewClaims(sql: Queryable, resourceId: number, ids: numbe
     update wpmirror.entity_state set lease_until = clock_timestamp() + ${LEASE_MS}::int * interval '1 ms'
     where resource_id = ${resourceId} and id = any(array(
       select id from wpmirror.entity_state
-      where resource_id = ${resourceId} and id = any(${ids}::int8[]) and claim = ${claim} for update skip locked))`;
+      where resource_id = ${resourceId} and id = any(${ids}::int8[]) and coalesce(claim = ${claim}, false)
+      for update skip locked))`;
 }
 
 export async function expiredClaims(

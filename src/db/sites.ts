@@ -82,7 +82,7 @@ export async function joinHintWindow(sql: Queryable, siteId: number): Promise<nu
     update wpmirror.sites set
       hints_waiting = case when hints_due_at > now() then hints_waiting + 1 else 1 end,
       hints_due_at = case when hints_due_at > now() then hints_due_at
-                          else greatest(now(), hints_due_at + least(2000, 100 + 50 * hints_waiting) * interval '1 ms') end
+                          else greatest(now(), hints_due_at + least(2000, 200 * hints_waiting - 50) * interval '1 ms') end
     where id = ${siteId} returning hints_due_at`;
   return row.hintsDueAt;
 }

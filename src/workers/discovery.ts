@@ -91,8 +91,9 @@ export async function resolveResource(context: Context, site: Site, name: string
     if (!parent.description.hasRevisions)
       throw new WpmirrorError('unknown_resource', `${parent.name} on ${site.name} have no revisions.`);
     const description = describeRevisions(parent.description, revisions.id);
-    await saveResources(sql, parent.siteId, [description]);
-    return (await resourcesOf(sql, parent.siteId)).find((each) => each.name === description.name) as ResourceRow;
+    const find = async (): Promise<ResourceRow | undefined> =>
+      (await resourcesOf(sql, parent.siteId)).find((each) => each.name === description.name);
+    return (await find()) ?? ((await saveResources(sql, parent.siteId, [description]).then(find)) as ResourceRow);
   }
 
   let known: ResourceRow[] = [];

@@ -1,55 +1,22 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { readCounts } from '../db/counters.ts';
 import { oweBodies, retryFailed } from '../db/entity-state.ts';
-import { type List, listsOfSite, type PassRequest } from '../db/lists.ts';
+import type { List, PassRequest } from '../db/lists.ts';
 import { requestPassIn, updateRequest, withList } from '../db/passes.ts';
 import { insertSite } from '../db/register-site.ts';
 import { resourcesOf } from '../db/resources.ts';
 import { allowMassDelete, endBackoff, type SiteRow } from '../db/sites.ts';
-import { entityCounts, owesFetches } from '../db/status.ts';
 import { hasCode, messageOf, WpmirrorError } from '../sync/errors.ts';
 import { Priority } from '../sync/settings.ts';
 import type { Context, Site } from './context.ts';
 import { adoptSite, ensureDiscovered } from './discovery.ts';
 import { mirrorList } from './open-list.ts';
 import { isResting, openNamedList, oweAgedBodies, selectResources } from './schedule-job.ts';
-import { currentRow, SitePaused } from './site-gate.ts';
-import { createServicePatience, createSitePatience } from './sync-patience.ts';
-import {
-  type Problem,
-  progressOf,
-  type ResourceProgress,
-  reportOn,
-  type SiteReport,
-  type Synced,
-} from './sync-report.ts';
+import { SitePaused } from './site-gate.ts';
+import { createSitePatience } from './sync-patience.ts';
+import { type Problem, reportOn, type SiteReport, type Synced } from './sync-report.ts';
+import { POLL_MS, type Run, rowOf, type SyncOptions, WAIVER_MS, waitUntilSettled } from './sync-wait.ts';
 import { flushTally } from './tally.ts';
-
-const POLL_MS = 40;
-const SLOW_POLL_MS = 150;
-/** Renewed while the sync runs, so that a killed one does not leave the guard off. */
-const WAIVER_MS = 30_000;
-
-export type SyncOptions = {
-  full?: boolean;
-  refetch?: boolean;
-  allowMassDelete?: boolean;
-  onProgress?: (site: string, resources: ResourceProgress[]) => void;
-};
-
-type Run = {
-  context: Context;
-  site: Site;
-  options: SyncOptions;
-  startMs: number;
-  bearWithSite: ReturnType<typeof createSitePatience>;
-};
-
-async function rowOf({ context, site }: Run): Promise<SiteRow> {
-  const row = await currentRow(context, site);
-  if (row) return row;
-  throw new WpmirrorError('closed', `${site.name} was forgotten, or taken over with other settings, during the sync.`);
-}
 
 async function discoverPatiently(run: Run): Promise<SiteRow> {
   const { context, site, options } = run;
@@ -105,57 +72,6 @@ async function requestPasses(run: Run, row: SiteRow, errors: Problem[]): Promise
     }),
   );
   return { lists: wanted.map(({ list }) => list), awaited: due.map(({ list }) => list.id) };
-}
-
-/** Waits until a pass begun after the start has ended on each list, and the fetches that are owed have settled. */
-async function waitUntilSettled(run: Run, synced: Synced, awaited: number[]): Promise<void> {
-  const { context, site, options, startMs } = run;
-  const { sql } = context;
-  const listIds = synced.lists.map(({ id }) => id);
-  const resourceIds = synced.resources.map(({ id }) => id);
-  const bearWithServices = createServicePatience();
-  const isOver = ({ id, attemptedAt, pass, followUp }: List): boolean =>
-    !awaited.includes(id) ||
-    ((attemptedAt ?? 0) >= startMs && (pass?.scheduled ?? true) && (followUp?.scheduled ?? true));
-  const readLists = async (): Promise<boolean> => {
-    synced.lists = (await listsOfSite(sql, synced.row.id)).filter(({ id }) => listIds.includes(id));
-    return synced.lists.every(isOver);
-  };
-  let listedAtMs: number | undefined;
-
-  const isSettled = async (): Promise<boolean> => {
-    const [row, listed, counts] = await Promise.all([
-      rowOf(run),
-      readLists(),
-      entityCounts(sql, synced.row.id),
-      context.backend.ping(),
-    ]);
-    if (options.allowMassDelete) await allowMassDelete(sql, row.id, WAIVER_MS);
-    const mirrors = synced.lists.filter((list) => list.mode === 'mirror');
-    options.onProgress?.(
-      site.name,
-      mirrors.map((list) =>
-        progressOf(synced.resources.find(({ id }) => id === list.resourceId)?.name ?? '', list, counts),
-      ),
-    );
-    if (listed) listedAtMs ??= row.nowMs;
-    // The lists are read again because the last fetch can ask for another walk.
-    if (
-      listed &&
-      !(await owesFetches(sql, resourceIds, listedAtMs ?? 0)) &&
-      (await readLists()) &&
-      !(await owesFetches(sql, resourceIds, listedAtMs ?? 0))
-    )
-      return true;
-    run.bearWithSite(
-      row,
-      row.failures > 0 && ((await readCounts(sql, row.id)).listed ?? 0) > (synced.countsBefore.listed ?? 0),
-    );
-    return false;
-  };
-  for (let polls = 0; !(await bearWithServices(isSettled)); polls++) {
-    await delay(polls < 25 ? POLL_MS : SLOW_POLL_MS, undefined, { signal: context.signal });
-  }
 }
 
 const SITE_FAILURES = [

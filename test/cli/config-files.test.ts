@@ -5,7 +5,7 @@ import { tempFolder } from '../support/services.ts';
 
 const reference = (name) => `\${${name}}`;
 const YAML = `# The café\nport: ${reference('MY_PORT:-9000')}\nsites:\n  blog:\n    url: example.com\n    auth: { username: zoë, password: ${reference('SECRET')} }\n`;
-const ENV = '# Secrets\nSECRET="ab: cd #1"\n';
+const ENV = '# Secrets\nWP_USER=\nSECRET="ab: cd #1"\n';
 
 function load(files, flags = {}, env = {}) {
   const before = process.cwd();
@@ -47,6 +47,8 @@ test.each([
     /line 6: .*put it in quotes/,
   ],
   [{ 'wpmirror.yaml': 'token: “hunter2”' }, /line 1, has curly quotes/],
+  [{ 'wpmirror.yaml': 'host: a\nport:\u00a01\ntoken: b' }, /line 2, has a no-break space/],
+  [{ 'wpmirror.yaml': 'token:' }, /line 1: token needs a value/],
   [{ 'wpmirror.yaml': '- a' }, /must be a mapping/],
   [{ '.env': 'A=1\nDATABASE_URL postgres://hunter2' }, /.env, line 2, is not NAME=value/],
   [{ '.env': 'A=1\n\nB="hunter2' }, /.env, line 3, .*quotes/],
