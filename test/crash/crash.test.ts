@@ -51,12 +51,13 @@ describe.each(BACKENDS)('on %s queues', (backend) => {
   // With one process, so that no other covers for it.
   test.each(faultsOn(backend))('recovery from %s', async (kind) => {
     const withEmbedded = FAULTS[kind].takes.includes('embedded');
-    const deployment = await deploy({ backend, seed, workerCount: withEmbedded ? 0 : 1, withEmbedded });
-    const { site, everyWorker } = deployment;
+    const deployment = await deploy({ backend, seed, workerCount: 1, withEmbedded });
+    const { site, embedded, workers } = deployment;
+    const worker = embedded?.worker ?? workers[0];
     await deployment.untilExact(EXACT_WITHIN_MS);
     site.startChanging();
-    await site.nextFetch([everyWorker[0].name], EXACT_WITHIN_MS);
-    await FAULTS[kind].inject(deployment, { worker: everyWorker[0], downMs: 1000, variant: true });
+    await site.nextFetch([worker.name], EXACT_WITHIN_MS);
+    await FAULTS[kind].inject(deployment, { worker, downMs: 1000, variant: true });
     site.edit(site.wp.ids('posts')[0]);
     site.stopChanging();
     console.log(`${backend}, ${kind}: exact ${await deployment.untilExact(EXACT_WITHIN_MS)} ms after the fault ended`);
