@@ -20,7 +20,7 @@ const textOrNull = (value: unknown): string | null => (typeof value === 'string'
 export async function storeBodies(sql: Queryable, resourceId: number, batch: BodyBatch): Promise<Change[]> {
   if (batch.items.length === 0) return [];
   const columns = batch.items.map(({ index, body, live }) => ({
-    n: index + 1,
+    n: index,
     id: body.id,
     live,
     status: textOrNull(body.status),
@@ -30,13 +30,14 @@ export async function storeBodies(sql: Queryable, resourceId: number, batch: Bod
     modified_ms: parseGmt(body.modified_gmt),
   }));
   const nested = batch.omit.filter((path) => path.includes('.'));
-  const kept = sql`body - ${batch.omit.filter((path) => !path.includes('.'))}::text[]`;
+  const kept = sql`((select list from sent) -> n) - ${batch.omit.filter((path) => !path.includes('.'))}::text[]`;
   const rows = await sql<{ id: number; live: boolean; wasLive: boolean; same: boolean }[]>`
-    with incoming as materialized (
+    with sent as materialized (
+      select ${batch.json}::text::jsonb as list
+    ), incoming as not materialized (
       select given.*, ${nested.length > 0 ? sql`wpmirror.without_paths(${kept}, ${nested}::text[])` : kept} as data
-      from jsonb_array_elements(${batch.json}::text::jsonb) with ordinality sent(body, n)
-      join json_to_recordset(${JSON.stringify(columns)}::text::json)
-        given(n int8, id int8, live bool, status text, slug text, title text, date_ms float8, modified_ms float8) using (n)
+      from json_to_recordset(${JSON.stringify(columns)}::text::json)
+        given(n int, id int8, live bool, status text, slug text, title text, date_ms float8, modified_ms float8)
     ), stored as (
       insert into wpmirror.entities as old
         (resource_id, id, context, live, trimmed, status, slug, title, date_gmt, modified_gmt, fetched_at, data)
@@ -51,7 +52,7 @@ export async function storeBodies(sql: Queryable, resourceId: number, batch: Bod
         data = case when old.data = excluded.data then old.data else excluded.data end
     )
     -- This part of the statement still sees the rows as they were.
-    select i.id, i.live, coalesce(e.live, false) as was_live, coalesce(e.data = i.data, false) as same
+    select i.id, i.live, coalesce(e.live, false) as was_live, case when e.live then e.data = i.data else false end as same
     from incoming i left join lateral (
       select live, data from wpmirror.entities where resource_id = ${resourceId} and id = i.id offset 0) e on true
     order by i.id`;

@@ -15,11 +15,13 @@ export async function lockChangeLog(sql: Queryable): Promise<void> {
 
 export async function logChanges(sql: Queryable, site: string, resource: string, changes: Change[]): Promise<void> {
   if (changes.length === 0) return;
-  await lockChangeLog(sql);
-  await sql`
+  const locking = lockChangeLog(sql);
+  const logging = sql`
     insert into wpmirror.change_log (site, resource, id, action)
     select ${site}, ${resource}, id, action
     from unnest(${changes.map((each) => each.id)}::int8[], ${changes.map((each) => each.action)}::text[]) given(id, action)`;
+  // Sent together, in this order.
+  await Promise.all([locking, logging]);
 }
 
 export type ChangeQuery = { after: number | undefined; limit: number; sites?: string[] };

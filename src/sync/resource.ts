@@ -68,3 +68,5 @@ export function parseGmt(value: unknown): number | undefined {
   const ms = Date.parse(`${value.slice(0, 10)}T${value.slice(11, 19)}Z`);
   return Number.isNaN(ms) ? undefined : ms;
 }
+
+export const idsOf = (items: readonly { id: number }[]): number[] => items.map(({ id }) => id);

@@ -12,6 +12,7 @@ import {
 } from '../db/owed-work.ts';
 import type { NewJob } from '../queues/jobs.ts';
 import { chunk, currentBatchSize } from '../sync/pace.ts';
+import { idsOf, MAX_PAGE_SIZE } from '../sync/resource.ts';
 import { Priority } from '../sync/settings.ts';
 import type { Context, Site } from './context.ts';
 import { currentRow } from './site-gate.ts';
@@ -52,14 +53,14 @@ async function fetchJobs(tx: Transaction, site: Site, resource: OwedResource): P
     QUEUED_MS,
   );
   return batches.flatMap((batch) => {
-    const ids = batch.map((each) => each.id).filter((id) => marked.has(id));
+    const ids = idsOf(batch).filter((id) => marked.has(id));
     const title = `${site.name} ${resource.name}: ${ids.length === 1 ? `item ${ids[0]}` : `${ids.length} items from ${ids[0]}`}`;
     const data = { site: site.name, resource: resource.name, resourceId: resource.id, ids };
     return ids.length > 0 ? [{ title, data, priority: (batch[0] as OwedFetch).priority }] : [];
   });
 }
 
-export type Dispatched = { jobs: number; nextInMs: number | undefined };
+export type Dispatched = { jobs: number; backfilling?: boolean; nextInMs: number | undefined };
 
 /**
  * Turns a site's owed work into jobs, the most urgent first. It queues only a few at a time, so a backfill never
@@ -73,7 +74,7 @@ export async function dispatchSite(context: Context, site: Site): Promise<Dispat
 
   const { steps, fetches, dueAt } = await withLock(context.sql, LockClass.dispatch, row.id, async (tx) => {
     const [steps, resources, dueAt] = await Promise.all([
-      takeSteps(tx.sql, row.id, site.onlyResourceIds, site.settings.concurrency),
+      takeSteps(tx.sql, row.id, site.onlyResourceIds, jobsInFlight(site)),
       resourcesWithOwedFetches(tx.sql, row.id, site.onlyResourceIds),
       nextDueAt(tx.sql, row.id, tx.nowMs),
     ]);
@@ -89,6 +90,7 @@ export async function dispatchSite(context: Context, site: Site): Promise<Dispat
   ]);
   return {
     jobs: steps.length + fetches.length,
+    backfilling: fetches.some(({ priority, data }) => priority === Priority.bulk && data.ids.length === MAX_PAGE_SIZE),
     nextInMs: dueAt === null ? undefined : Math.min(60_000, dueAt - row.nowMs + 1),
   };
 }

@@ -12,9 +12,8 @@ import type { Entity } from '../sync/entity.ts';
 import { hasCode, messageOf } from '../sync/errors.ts';
 import type { Priority } from '../sync/settings.ts';
 import { type Context, siteNamed } from './context.ts';
-import type { Batch } from './fetch/batch.ts';
+import { type Batch, giveBack, settleFailures } from './fetch/batch.ts';
 import { fetchBodies } from './fetch/fetch-bodies.ts';
-import { giveBack, settleFailures } from './fetch/settle-batch.ts';
 import { viewOf } from './resource-view.ts';
 import { accessSite } from './site-access.ts';
 import { currentRow, SitePaused } from './site-gate.ts';
@@ -31,13 +30,11 @@ function claimAndTell(
   claim: string,
 ): Promise<Entity[]> {
   return withResource(sql, resourceId, async (tx) => {
-    const claimed = await claimEntities(tx.sql, resourceId, ids, claim);
-    await touchListsHolding(
-      tx.sql,
-      resourceId,
-      claimed.map(({ id }) => id),
-    );
-    await announce(tx.sql, { siteId, resourceId });
+    const [claimed] = await Promise.all([
+      claimEntities(tx.sql, resourceId, ids, claim),
+      touchListsHolding(tx.sql, resourceId, ids),
+      announce(tx.sql, { siteId, resourceId }),
+    ]);
     return claimed;
   });
 }

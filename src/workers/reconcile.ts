@@ -11,6 +11,7 @@ import { pruneProcesses } from '../db/processes.ts';
 import { allSites, type SiteRow } from '../db/sites.ts';
 import { foldCounts, orphanIds, pruneHistory, resourcesWithOutsiders } from '../db/upkeep.ts';
 import { obliterateGroup } from '../queues/queues.ts';
+import { idsOf } from '../sync/resource.ts';
 import { unclaim } from '../sync/settle.ts';
 import type { Context } from './context.ts';
 
@@ -62,10 +63,7 @@ export async function tidyUp(context: Context): Promise<{ listsDropped: number; 
       listsDropped++;
     }
   }
-  for (const id of await resourcesWithOutsiders(
-    sql,
-    rows.map((row) => row.id),
-  )) {
+  for (const id of await resourcesWithOutsiders(sql, idsOf(rows))) {
     await withResource(sql, id, async (tx) => deleteEntities(tx.sql, id, await orphanIds(tx.sql, id)));
   }
   let changesPruned = 0;

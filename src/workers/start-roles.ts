@@ -19,6 +19,8 @@ import { reconcile, tidyUp } from './reconcile.ts';
 import { runScheduleJob } from './schedule-job.ts';
 import { SitePaused } from './site-gate.ts';
 
+/** A backfill has jobs in hand to spare, so its dispatcher lets a few finish before it looks again. */
+const BACKFILL_GAP_MS = 150;
 const RECONCILE_MS = 500;
 const FROZEN_SESSIONS_MS = 2000;
 const SCHEDULES_MS = 5000;
@@ -57,12 +59,12 @@ function createReporter(context: Context): (error: unknown) => undefined {
 
 function startWorker(context: Context, siteIds: Map<number, Site>, report: (error: unknown) => undefined): Parts {
   const { queues, events, sites } = context;
-  const dispatchers = new Map(
-    [...sites.values()].map((site) => [
-      site.name,
-      startLoop(async () => (await dispatchSite(context, site)).nextInMs, report),
-    ]),
-  );
+  const dispatch = async (site: Site): Promise<number | undefined> => {
+    const { backfilling, nextInMs } = await dispatchSite(context, site);
+    if (backfilling) await delay(BACKFILL_GAP_MS);
+    return nextInMs;
+  };
+  const dispatchers = new Map([...sites.values()].map((site) => [site.name, startLoop(() => dispatch(site), report)]));
   const wake = (name: string): void => dispatchers.get(name)?.wake();
   const reconciler = repeat(RECONCILE_MS, async () => (await reconcile(context)).sitesWithWork.forEach(wake), report);
   const unsubscribe = events.subscribe((event) => {

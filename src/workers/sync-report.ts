@@ -5,6 +5,7 @@ import type { ResourceRow } from '../db/resources.ts';
 import type { SiteRow } from '../db/sites.ts';
 import { type EntityCount, entityCounts, itemFailures } from '../db/status.ts';
 import type { ErrorCode } from '../sync/errors.ts';
+import { idsOf } from '../sync/resource.ts';
 import type { Context, Site } from './context.ts';
 
 export type Problem = { code: ErrorCode | 'items_failed'; resource?: string; message: string };
@@ -47,7 +48,7 @@ export type Synced = {
 
 export async function reportOn({ sql }: Context, site: Site, synced: Synced): Promise<SiteReport> {
   const { row, resources, lists, countsBefore, siteError } = synced;
-  const ids = resources.map(({ id }) => id);
+  const ids = idsOf(resources);
   const nameOf = (id: number): string => resources.find((each) => each.id === id)?.name ?? '';
   const [countsNow, allCounts, failures] = await Promise.all([
     readCounts(sql, row.id),

@@ -4,6 +4,7 @@ import { type List, listsOfSite } from '../db/lists.ts';
 import { allowMassDelete, type SiteRow } from '../db/sites.ts';
 import { entityCounts, owesFetches } from '../db/status.ts';
 import { WpmirrorError } from '../sync/errors.ts';
+import { idsOf } from '../sync/resource.ts';
 import type { Context, Site } from './context.ts';
 import { currentRow } from './site-gate.ts';
 import { createServicePatience, type createSitePatience } from './sync-patience.ts';
@@ -54,8 +55,8 @@ async function showProgress({ context, site, options, startMs }: Run, synced: Sy
 export async function waitUntilSettled(run: Run, synced: Synced, awaited: number[]): Promise<void> {
   const { context, options, startMs } = run;
   const { sql } = context;
-  const listIds = synced.lists.map(({ id }) => id);
-  const resourceIds = synced.resources.map(({ id }) => id);
+  const listIds = idsOf(synced.lists);
+  const resourceIds = idsOf(synced.resources);
   const isOver = ({ id, attemptedAt, pass, followUp }: List): boolean =>
     !awaited.includes(id) ||
     ((attemptedAt ?? 0) >= startMs && (pass?.scheduled ?? true) && (followUp?.scheduled ?? true));

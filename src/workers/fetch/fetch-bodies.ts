@@ -1,16 +1,16 @@
 import { shrinkBatches } from '../../db/resources.ts';
 import { messageOf, systemCodeOf } from '../../sync/errors.ts';
 import { chunk } from '../../sync/pace.ts';
-import { MAX_PAGE_SIZE } from '../../sync/resource.ts';
+import { idsOf, MAX_PAGE_SIZE } from '../../sync/resource.ts';
 import { MAX_REPLY_BYTES } from '../../wordpress/client.ts';
 import { readItem } from '../../wordpress/read-item.ts';
 import { MAX_LIST_BYTES, readList } from '../../wordpress/read-list.ts';
 import { SiteError } from '../../wordpress/site-error.ts';
 import { statusWithTrash } from '../resource-view.ts';
 import { ask, requireWorkingSite } from '../site-access.ts';
-import type { Batch } from './batch.ts';
+import { type Batch, settleFailures } from './batch.ts';
 import { shortcutFields } from './fields-shortcut.ts';
-import { settleFailures, settleReply } from './settle-batch.ts';
+import { settleReply } from './settle-reply.ts';
 
 /** After this many items have failed in a row, a failing request is no longer split: the fault is not one item's. */
 const MAX_FAILURES_IN_A_ROW = 16;
@@ -61,7 +61,7 @@ async function fetchOnce(batch: Batch, ids: number[]): Promise<void> {
   };
   const options = { maxBytes: ids.length > 1 ? MAX_LIST_BYTES : MAX_REPLY_BYTES };
   const listing = await ask(access, (client) => readList(client, resource.description, query, options));
-  const sent = new Set(listing.rows.map((row) => row.id));
+  const sent = new Set(idsOf(listing.rows));
   const [arrived, absent] = [ids.filter((id) => sent.has(id)), ids.filter((id) => !sent.has(id))];
   if (arrived.length > 0)
     await settleReply(batch, arrived, { ...listing, trimmed: fields !== undefined, unlisted: false });

@@ -7,7 +7,7 @@ import { endPass } from '../../db/passes.ts';
 import { force } from '../../sync/entity.ts';
 import { asksForTrash } from '../../sync/filter.ts';
 import { sortKeyOf } from '../../sync/list-effect.ts';
-import { MAX_PAGE_SIZE } from '../../sync/resource.ts';
+import { idsOf, MAX_PAGE_SIZE } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
 import { MAX_PAGES, MAX_WALK_ROUNDS, mergeLostRows, type SortedRow, steadyTotal } from '../../sync/walk.ts';
 import { readRows } from './read-rows.ts';
@@ -26,7 +26,7 @@ async function readInIdOrder(job: StepJob): Promise<SortedRow[] | undefined> {
     all.push(...rows.map((row) => ({ id: row.id, key: sortKeyOf(job.list.filter, row) })));
     if (pastEnd || (totalPages === null ? rows.length === 0 : page >= totalPages)) break;
   }
-  return new Set(all.map((row) => row.id)).size === all.length ? all : undefined;
+  return new Set(idsOf(all)).size === all.length ? all : undefined;
 }
 
 /** The order of a complete list, with the rows put back that tied sort keys or a moving list made its pages lose. */
@@ -34,7 +34,7 @@ async function repairedOrder(job: StepJob, pages: PageResult[]): Promise<number[
   const rows = pages.flatMap(({ ids, sortKeys }) => ids.map((id, n) => ({ id, key: sortKeys?.[n] ?? null })));
   const walked = [...new Map(rows.map((row) => [row.id, row])).values()];
   const total = steadyTotal(pages);
-  if (pages.length <= 1 || walked.length === (total === null ? rows.length : total)) return walked.map((row) => row.id);
+  if (pages.length <= 1 || walked.length === (total === null ? rows.length : total)) return idsOf(walked);
   const all = await readInIdOrder(job);
   const descending =
     (job.list.filter.order ?? (['term', 'user'].includes(job.resource.description.kind) ? 'asc' : 'desc')) === 'desc';

@@ -2,7 +2,7 @@ import { loadPages, type PageResult } from '../../db/list-steps.ts';
 import { memberIds } from '../../db/members.ts';
 import { endPass } from '../../db/passes.ts';
 import { addQuirks } from '../../db/resources.ts';
-import { MAX_PAGE_SIZE } from '../../sync/resource.ts';
+import { idsOf, MAX_PAGE_SIZE } from '../../sync/resource.ts';
 import {
   bridges,
   hidesRows,
@@ -14,7 +14,7 @@ import {
 } from '../../sync/walk.ts';
 import type { Query } from '../../wordpress/client.ts';
 import type { Listing } from '../../wordpress/read-list.ts';
-import { idsOf, readRows } from './read-rows.ts';
+import { readRows } from './read-rows.ts';
 import { badListing, type StepJob, type StepOutcome, succeeded, walkFromStart, whileClaimed } from './step.ts';
 import { storeRows } from './store-rows.ts';
 import { suspectAbsent } from './suspect-absent.ts';
@@ -35,7 +35,8 @@ async function closeSeams(job: StepJob, plan: WalkPlan, pages: PageResult[], see
   for (const seam of openSeams(plan, pages)) {
     const offset = Math.max(0, seam.offset - (plan.size >> 1));
     const listing = await readMore(job, seen, { offset, per_page: plan.size });
-    if (!bridges(seam, idsOf(listing), offset + plan.size >= (listing.total ?? Number.POSITIVE_INFINITY))) return false;
+    if (!bridges(seam, idsOf(listing.rows), offset + plan.size >= (listing.total ?? Number.POSITIVE_INFINITY)))
+      return false;
   }
   return true;
 }

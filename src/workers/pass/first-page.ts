@@ -1,11 +1,11 @@
 import { countMembers } from '../../db/members.ts';
-import { MAX_PAGE_SIZE } from '../../sync/resource.ts';
+import { idsOf, MAX_PAGE_SIZE } from '../../sync/resource.ts';
 import { QUICK_ATTEMPTS } from '../../sync/settle.ts';
 import { isAscending, type WalkPlan } from '../../sync/walk.ts';
 import type { Query } from '../../wordpress/client.ts';
 import type { Listing } from '../../wordpress/read-list.ts';
 import { SiteError } from '../../wordpress/site-error.ts';
-import { type Detail, idsOf, readFirstRows, readRows } from './read-rows.ts';
+import { type Detail, readFirstRows, readRows } from './read-rows.ts';
 import type { StepJob } from './step.ts';
 
 const SMALLER_SIZES = [50, 20, 10, 5];
@@ -33,7 +33,7 @@ async function isCapped(job: StepJob, listing: Listing, size: number): Promise<b
     return true;
   // The row after those that came is hidden or among them, unless the page was cut short.
   const next = await readRows(job, 'ids', { per_page: 1, page: rows.length + 1 });
-  return next.rows.some((row) => !idsOf(listing).includes(row.id));
+  return next.rows.some((row) => !idsOf(listing.rows).includes(row.id));
 }
 
 /** Reads page 1 of a list of everything, and learns from it how to read the rest. */
@@ -49,7 +49,7 @@ export async function readFirstPage(job: StepJob): Promise<PageRead & { plan: Wa
       const known = list.pass.quick && quirks.hidesRows;
       if (!known && (await isCapped(job, listing, size))) size = listing.rows.length;
       const canOverlap = description.params.includes('offset') && !quirks.noOffset && list.pass.round < 2;
-      const overlap = canOverlap && size > 1 && listing.total !== null && isAscending(idsOf(listing));
+      const overlap = canOverlap && size > 1 && listing.total !== null && isAscending(idsOf(listing.rows));
       return { ...read, plan: { size, overlap, lean } };
     } catch (error) {
       const sizeRefused = error instanceof SiteError && error.code === 'rejected' && /per.page/i.test(error.message);

@@ -2,11 +2,11 @@ import { loadEntities } from '../../db/entity-state.ts';
 import { countMembers, highestMemberIds, memberIds } from '../../db/members.ts';
 import { endPass } from '../../db/passes.ts';
 import { type GaveUp, searchDifferences } from '../../sync/deletion-search.ts';
-import { type Body, isLive, MAX_PAGE_SIZE } from '../../sync/resource.ts';
+import { type Body, idsOf, isLive, MAX_PAGE_SIZE } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
 import { QUICK_ATTEMPTS } from '../../sync/settle.ts';
 import { isAscending } from '../../sync/walk.ts';
-import { idsOf, readFirstRows, readRows } from './read-rows.ts';
+import { readFirstRows, readRows } from './read-rows.ts';
 import { readRecentChanges } from './recent-changes.ts';
 import { type StepJob, type StepOutcome, succeeded, walkFromStart, whileClaimed } from './step.ts';
 import { storeRows } from './store-rows.ts';
@@ -31,7 +31,7 @@ async function readHead(job: StepJob): Promise<Head | GaveUp> {
   if (total === null) return { gaveUp: 'structural' };
 
   for (let page = 1, { rows } = first; ; page++) {
-    const sound = rows.length === Math.min(asked, total) && isAscending(idsOf({ rows }).reverse());
+    const sound = rows.length === Math.min(asked, total) && isAscending(idsOf(rows).reverse());
     if (!sound || rows.length === total || (rows.at(-1) as Body).id <= highest)
       return { rows, total, siteNowMs: readSpan.fromMs, sound };
     if (page > MAX_HEAD_PAGES) return { gaveUp: 'too_many' };
@@ -83,7 +83,7 @@ async function account(job: StepJob): Promise<Accounted | GaveUp> {
     maxReads: Math.max(4, Math.ceil(total / pageSize / 2)),
     read: async (offset, count) => {
       const listing = await readRows(job, 'ids', { offset, per_page: count });
-      return { ids: idsOf(listing), total: listing.total };
+      return { ids: idsOf(listing.rows), total: listing.total };
     },
   });
   if ('gaveUp' in found) return found;

@@ -47,5 +47,3 @@ export async function readFirstRows(job: StepJob, detail: Detail, query: Query):
   job.access.row = { ...job.access.row, needsEnvelope: true };
   return enveloped;
 }
-
-export const idsOf = ({ rows }: Pick<Listing, 'rows'>): number[] => rows.map((row) => row.id);

@@ -5,7 +5,7 @@ import type { Transaction } from '../../db/lock.ts';
 import { applyEntry, sameEntity } from '../../sync/diff.ts';
 import { type Entity, entryOf } from '../../sync/entity.ts';
 import { fingerprintOf } from '../../sync/fingerprint.ts';
-import { type Body, isLive } from '../../sync/resource.ts';
+import { type Body, idsOf, isLive } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
 import type { ResourceView } from '../resource-view.ts';
 import { flushTally } from '../tally.ts';
@@ -20,12 +20,7 @@ async function withCurrentFingerprints(
 ): Promise<Map<number, Entity>> {
   const outdated = [...stored.values()].filter((entity) => entity.fingerprint?.startsWith(rule.tag) === false);
   const current = new Map(stored);
-  const bodies = await loadBodies(
-    tx.sql,
-    id,
-    outdated.map((entity) => entity.id),
-    [],
-  );
+  const bodies = await loadBodies(tx.sql, id, idsOf(outdated), []);
   for (const entity of outdated) {
     const body = bodies.get(entity.id);
     if (body) current.set(entity.id, { ...entity, fingerprint: fingerprintOf(rule, body) });
@@ -54,11 +49,7 @@ export async function storeRows(
   const listed = [...new Map(rows.map((row) => [row.id, row])).values()].filter(
     (row) => !mirror || isLive(resource.description.kind, row),
   );
-  const stored = await loadEntities(
-    tx.sql,
-    resource.id,
-    listed.map((row) => row.id),
-  );
+  const stored = await loadEntities(tx.sql, resource.id, idsOf(listed));
   const current = await withCurrentFingerprints(tx, resource, stored);
   const options = {
     nowMs: tx.nowMs,
@@ -78,12 +69,14 @@ export async function storeRows(
     )
     .filter((entity) => !sameEntity(stored.get(entity.id), entity));
 
-  await saveEntities(tx.sql, resource.id, changed);
-  await touchListsHolding(
-    tx.sql,
-    resource.id,
-    changed.filter(({ id }) => stored.has(id)).map(({ id }) => id),
-  );
-  await flushTally(tx.sql, access.site, list.siteId, { listed: listed.length });
+  await Promise.all([
+    saveEntities(tx.sql, resource.id, changed),
+    touchListsHolding(
+      tx.sql,
+      resource.id,
+      idsOf(changed).filter((id) => stored.has(id)),
+    ),
+    flushTally(tx.sql, access.site, list.siteId, { listed: listed.length }),
+  ]);
   return changed.filter((entity) => entity.dueAt !== null).length;
 }

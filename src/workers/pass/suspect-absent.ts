@@ -2,7 +2,7 @@ import { loadEntities, saveEntities } from '../../db/entity-state.ts';
 import { touchListsHolding } from '../../db/list-items.ts';
 import { force } from '../../sync/entity.ts';
 import { MASS_DELETE_MIN_ITEMS } from '../../sync/mass-delete.ts';
-import { isLive } from '../../sync/resource.ts';
+import { idsOf, isLive } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
 import { readItem } from '../../wordpress/read-item.ts';
 import { SiteError } from '../../wordpress/site-error.ts';
@@ -49,25 +49,18 @@ export async function suspectAbsent(job: StepJob, ids: number[]): Promise<void> 
       resource.id,
       suspects.map((entity) => ({ ...force(entity, tx.nowMs, Priority.change), absence: 'suspected' })),
     );
-    await touchListsHolding(
-      tx.sql,
-      resource.id,
-      suspects.map(({ id }) => id),
-    );
+    await touchListsHolding(tx.sql, resource.id, idsOf(suspects));
     return absent.filter((entity) => entity.absence === 'contradicted');
   });
   if (contradicted.length === 0) return;
 
   // Once could be an item that was trashed and restored at the wrong moment. Twice is the listing's fault.
-  const servedAgain = await firstStillServed(
-    job,
-    contradicted.map(({ id }) => id),
-  );
+  const servedAgain = await firstStillServed(job, idsOf(contradicted));
   await whileClaimed(job, async (tx) => {
     const others = await loadEntities(
       tx.sql,
       resource.id,
-      contradicted.map(({ id }) => id).filter((id) => id !== servedAgain),
+      idsOf(contradicted).filter((id) => id !== servedAgain),
     );
     await saveEntities(
       tx.sql,

@@ -3,9 +3,10 @@ import { addSteps, claimStep, loadPages, owesSteps, type PageResult, savePage } 
 import { type Pass, updateList } from '../../db/lists.ts';
 import { addQuirks } from '../../db/resources.ts';
 import { sortKeyOf } from '../../sync/list-effect.ts';
+import { idsOf } from '../../sync/resource.ts';
 import { MAX_PAGES, MAX_UNANNOUNCED_PAGES, offsetOf, pageCount, type WalkPlan } from '../../sync/walk.ts';
 import { type PageRead, readFirstPage, readPage } from './first-page.ts';
-import { idsOf, readFirstRows } from './read-rows.ts';
+import { readFirstRows } from './read-rows.ts';
 import { badListing, type StepJob, type StepOutcome, walkFromStart, whileClaimed } from './step.ts';
 import { storeRows } from './store-rows.ts';
 
@@ -56,7 +57,7 @@ export async function runWalkPage(job: StepJob): Promise<StepOutcome> {
   const { listing, detail, blind, plan } = await read(job);
   const { rows, total, totalPages, pastEnd } = listing;
   const sortKeys = list.mode === 'complete' ? rows.map((row) => sortKeyOf(list.filter, row)) : undefined;
-  const result: PageResult = { page: step.page, ids: idsOf(listing), total, totalPages, pastEnd, sortKeys };
+  const result: PageResult = { page: step.page, ids: idsOf(listing.rows), total, totalPages, pastEnd, sortKeys };
   // An offset past the end gives no rows and a total of 0, which says nothing about the list.
   if (step.page > 1 && rows.length === 0 && !total)
     Object.assign(result, { total: null, pastEnd: pastEnd || total === 0 });
@@ -86,17 +87,20 @@ export async function runWalkPage(job: StepJob): Promise<StepOutcome> {
     throw badListing(job, `does not end within the limit of ${pageLimit} pages`);
 
   return whileClaimed(job, async (tx, current) => {
-    const owed = await storeRows(tx, job, rows, detail, blind);
-    await savePage(tx.sql, step, result);
     const first = current.pass.plan ? {} : { plan, pageLimit, siteMs: listing.readSpan.fromMs, total };
     const pass: Pass = { ...current.pass, ...first, lastPage: Math.max(lastPage, current.pass.lastPage) };
     if (pass.lastPage > current.pass.lastPage)
       await addSteps(tx.sql, list.id, 'page', { from: current.pass.lastPage + 1, to: pass.lastPage }, pass.priority);
     if (pass.lastPage > current.pass.lastPage || !current.pass.plan) await updateList(tx.sql, list.id, { pass });
-    await announce(tx.sql, { siteId: list.siteId, resourceId: resource.id, owed: true });
+    const [owed, , , owesMore] = await Promise.all([
+      storeRows(tx, job, rows, detail, blind),
+      savePage(tx.sql, step, result),
+      announce(tx.sql, { siteId: list.siteId, resourceId: resource.id, owed: true }),
+      owesSteps(tx.sql, list.id),
+    ]);
 
     const summary = `Listed ${rows.length}, ${owed} to fetch.`;
-    if (await owesSteps(tx.sql, list.id)) return { result: summary };
+    if (owesMore) return { result: summary };
     await addSteps(tx.sql, list.id, 'finish', { from: 0, to: 0 }, pass.priority);
     return { result: summary, next: await claimStep(tx.sql, { listId: list.id, page: 0 }, step.claim) };
   });

@@ -1,22 +1,21 @@
 import { deleteEntities, loadBodies, storeBodies } from '../../db/bodies.ts';
-import { logChanges } from '../../db/change-log.ts';
+import { type Change, logChanges } from '../../db/change-log.ts';
 import type { Counts } from '../../db/counters.ts';
-import { loadEntities, saveEntities } from '../../db/entity-state.ts';
-import { announce } from '../../db/events.ts';
-import { membership, touchListsHolding } from '../../db/list-items.ts';
+import { saveEntities } from '../../db/entity-state.ts';
+import { membership } from '../../db/list-items.ts';
 import { listsOfResource } from '../../db/lists.ts';
-import { type Transaction, withResource } from '../../db/lock.ts';
+import type { Transaction } from '../../db/lock.ts';
 import { countRemovals } from '../../db/members.ts';
 import { requestPassIn } from '../../db/passes.ts';
 import { type Entity, entryOf } from '../../sync/entity.ts';
 import { asksForTrash } from '../../sync/filter.ts';
 import { fingerprintOf } from '../../sync/fingerprint.ts';
-import { type Body, isLive } from '../../sync/resource.ts';
+import { type Body, idsOf, isLive } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
 import { overtaken, QUICK_ATTEMPTS, type ReadSpan, settleFailed, settleFetched, unclaim } from '../../sync/settle.ts';
 import { refuseMassDelete } from '../mass-delete-guard.ts';
 import { flushTally, observe } from '../tally.ts';
-import type { Batch } from './batch.ts';
+import { type Batch, saveStates, settleIfClaimed } from './batch.ts';
 import { learnFields, shortcutStillHolds } from './fields-shortcut.ts';
 import { updateLists } from './update-lists.ts';
 
@@ -31,51 +30,6 @@ export type Reply = {
 };
 
 type Settling = { claimed: Entity; current: Entity; index: number; body: Body | undefined; live: boolean };
-
-/** The fence. `work` gets only the rows that still carry this job's claim, so a worker that was replaced writes nothing. */
-async function settleIfClaimed(
-  batch: Batch,
-  ids: number[],
-  work: (tx: Transaction, rows: Entity[]) => Promise<void>,
-): Promise<void> {
-  const { access, resource, claim } = batch;
-  await withResource(access.context.sql, resource.id, async (tx) => {
-    const rows = [...(await loadEntities(tx.sql, resource.id, ids)).values()].filter((row) => row.claim === claim);
-    if (rows.length === 0) return;
-    await work(tx, rows);
-    await announce(tx.sql, { siteId: resource.siteId, resourceId: resource.id, owed: true });
-  });
-  for (const id of ids) batch.open.delete(id);
-}
-
-async function saveStates(tx: Transaction, { resource }: Batch, entities: Entity[]): Promise<void> {
-  await saveEntities(tx.sql, resource.id, entities);
-  await touchListsHolding(
-    tx.sql,
-    resource.id,
-    entities.map(({ id }) => id),
-  );
-}
-
-export function giveBack(batch: Batch): Promise<void> {
-  return settleIfClaimed(batch, [...batch.open.keys()], (tx, rows) => saveStates(tx, batch, rows.map(unclaim)));
-}
-
-export function settleFailures(batch: Batch, ids: number[], message: string): Promise<void> {
-  const { site, context } = batch.access;
-  return settleIfClaimed(batch, ids, async (tx, rows) => {
-    await saveStates(
-      tx,
-      batch,
-      rows.map((row) => settleFailed(row, message, tx.nowMs)),
-    );
-    await flushTally(tx.sql, site, batch.resource.siteId);
-    batch.counts.failed += rows.length;
-    const givenUp = rows.filter((row) => row.attempts + 1 === QUICK_ATTEMPTS).map(({ id }) => id);
-    if (givenUp.length > 0)
-      context.log.warn({ site: site.name, resource: batch.resource.name, ids: givenUp, code: 'items_failed' }, message);
-  });
-}
 
 /** Splits off the items that may not be removed now, and saves their state. Returns the rest. */
 async function holdBackRemovals(tx: Transaction, batch: Batch, items: Settling[]): Promise<Settling[]> {
@@ -102,6 +56,26 @@ async function isStranger(tx: Transaction, { resource }: Batch, row: Entity): Pr
   return (await membership(tx.sql, resource.id, [row.id])).size === 0;
 }
 
+/** Last in the transaction, since the change log's lock is held from here to the commit. */
+async function record(tx: Transaction, batch: Batch, items: Settling[], changes: Change[]): Promise<void> {
+  const { site, context } = batch.access;
+  const { name, siteId } = batch.resource;
+  const fetched = items.filter((item) => item.live).length;
+  const removed = changes.filter(({ action }) => action === 'deleted').length;
+  const tally: Counts = { fetched, removed, changes: changes.length, written: changes.length - removed };
+  for (const { claimed } of items) {
+    if (claimed.hintedAt !== null) observe(tally, 'webhook_ms', tx.nowMs - claimed.hintedAt);
+  }
+  await Promise.all([logChanges(tx.sql, site.name, name, changes), flushTally(tx.sql, site, siteId, tally)]);
+  batch.counts.fetched += fetched;
+  batch.counts.removed += removed;
+
+  if (changes.length === 0 || items.some(({ claimed }) => claimed.priority === Priority.bulk)) return;
+  const first = changes.slice(0, 10).map(({ id, action }) => `${id} ${action}`);
+  const more = changes.length > first.length ? ', and more' : '';
+  context.log.info({ site: site.name, resource: name, changes: changes.length }, `${name}: ${first.join(', ')}${more}`);
+}
+
 /** One transaction: upsert the bodies, remove what is gone (all of `ids`, without a reply), settle states, log changes. */
 export function settleReply(batch: Batch, ids: number[], reply: Reply | undefined): Promise<void> {
   const { access, resource } = batch;
@@ -110,7 +84,11 @@ export function settleReply(batch: Batch, ids: number[], reply: Reply | undefine
   const indexOf = new Map(reply?.rows.map((row, index) => [row.id, index]));
 
   return settleIfClaimed(batch, ids, async (tx, rows) => {
-    if (reply?.trimmed && !(await shortcutStillHolds(tx, resource.id))) return saveStates(tx, batch, rows.map(unclaim));
+    const [lists, trusted] = await Promise.all([
+      listsOfResource(tx.sql, resource.id),
+      !reply?.trimmed || shortcutStillHolds(tx, resource.id),
+    ]);
+    if (!trusted) return saveStates(tx, batch, rows.map(unclaim));
     const stranger = reply?.unlisted && (await isStranger(tx, batch, rows[0] as Entity));
     const found = rows.map((current): Settling => {
       const index = indexOf.get(current.id) ?? -1;
@@ -124,7 +102,6 @@ export function settleReply(batch: Batch, ids: number[], reply: Reply | undefine
       };
     });
     const items = await holdBackRemovals(tx, batch, found);
-    const lists = await listsOfResource(tx.sql, resource.id);
     const keepsTrash = lists.some((list) => asksForTrash(list.filter));
     const kept = items.filter(
       (item): item is Settling & { body: Body } => item.live || (keepsTrash && item.body?.status === 'trash'),
@@ -158,7 +135,7 @@ export function settleReply(batch: Batch, ids: number[], reply: Reply | undefine
       saveEntities(tx.sql, resource.id, settled),
     ]);
     const changes = [...stored, ...removed];
-    const changedIds = new Set(changes.map(({ id }) => id));
+    const changedIds = new Set(idsOf(changes));
     await updateLists(
       tx,
       resource.id,
@@ -185,26 +162,6 @@ export function settleReply(batch: Batch, ids: number[], reply: Reply | undefine
     if (mirror && contradicts)
       await requestPassIn(tx, mirror, { kind: 'walk', priority: Priority.bulk, scheduled: false });
 
-    const counts = {
-      fetched: kept.filter((item) => item.live).length,
-      removed: changes.filter(({ action }) => action === 'deleted').length,
-    };
-    const tally: Counts = { ...counts, changes: changes.length, written: changes.length - counts.removed };
-    for (const { claimed } of items)
-      if (claimed.hintedAt !== null) observe(tally, 'webhook_ms', tx.nowMs - claimed.hintedAt);
-    await logChanges(tx.sql, site.name, resource.name, changes);
-    await flushTally(tx.sql, site, resource.siteId, tally);
-    if (changes.length > 0 && items.every(({ claimed }) => claimed.priority !== Priority.bulk)) {
-      const ids = changes
-        .slice(0, 10)
-        .map(({ id, action }) => `${id} ${action}`)
-        .join(', ');
-      access.context.log.info(
-        { site: site.name, resource: resource.name, changes: changes.length },
-        `${resource.name}: ${ids}${changes.length > 10 ? ', and more' : ''}`,
-      );
-    }
-    batch.counts.fetched += counts.fetched;
-    batch.counts.removed += counts.removed;
+    await record(tx, batch, items, changes);
   });
 }
