@@ -28,7 +28,7 @@ async function changeAFew(lab: Lab): Promise<void> {
     $ids = $wpdb->get_col("select ID from wp_posts where post_type = 'post' and post_status = 'publish' order by ID");
     $at = fn ($share) => (int) $ids[(int) (count($ids) * $share)];
     foreach (range(0, 9) as $n) wp_update_post(['ID' => $at(0.03 + $n / 10), 'post_title' => uniqid()]);
-    foreach ([0.15, 0.5, 0.85] as $share) {
+    foreach ([0.17, 0.43, 0.81] as $share) {
       wp_insert_post(['post_title' => uniqid(), 'post_content' => get_post($at($share))->post_content, 'post_status' => 'publish', 'post_date' => '2010-01-01 12:00:00']);
       wp_delete_post($at($share), true);
     }`);

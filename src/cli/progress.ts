@@ -1,5 +1,5 @@
 import { plainText } from '../sync/errors.ts';
-import type { ResourceProgress } from '../workers/sync-report.ts';
+import type { ResourceProgress } from '../workers/one-shot/report.ts';
 import { formatCount } from './format.ts';
 
 const BAR_WIDTH = 24;

@@ -3,7 +3,7 @@ import { allSites } from '../db/sites.ts';
 import { formatDuration } from '../sync/duration.ts';
 import { plainText } from '../sync/errors.ts';
 import type { SiteStatus } from '../sync/site-status.ts';
-import { siteStatus } from '../workers/site-status.ts';
+import { siteStatus } from '../workers/site/status.ts';
 import { EXIT } from './exit.ts';
 import { formatCount, formatJson, formatTable } from './format.ts';
 import { withDatabase } from './with-database.ts';

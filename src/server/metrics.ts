@@ -6,8 +6,8 @@ import { liveProcesses } from '../db/processes.ts';
 import { queueDepths } from '../queues/queues.ts';
 import { type Context, siteNamed } from '../workers/context.ts';
 import { namedListKeys } from '../workers/open-list.ts';
-import { configuredStatuses } from '../workers/site-status.ts';
-import { HISTOGRAM_BOUNDS_MS } from '../workers/tally.ts';
+import { configuredStatuses } from '../workers/site/status.ts';
+import { HISTOGRAM_BOUNDS_MS } from '../workers/site/tally.ts';
 
 const QUEUES_TIMEOUT_MS = 2000;
 

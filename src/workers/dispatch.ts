@@ -15,7 +15,7 @@ import { chunk, currentBatchSize } from '../sync/pace.ts';
 import { idsOf, MAX_PAGE_SIZE } from '../sync/resource.ts';
 import { Priority } from '../sync/settings.ts';
 import type { Context, Site } from './context.ts';
-import { currentRow } from './site-gate.ts';
+import { currentRow } from './site/gate.ts';
 
 /** While a pass is listing, a batch that is not full waits this long for more. */
 const FILL_MS = 10_000;

@@ -15,10 +15,10 @@ import { finishMirrorWalk } from './pass/finish-mirror.ts';
 import { runQuickCheck } from './pass/quick-check.ts';
 import { type RunningList, type StepJob, type StepOutcome, Superseded, whileClaimed } from './pass/step.ts';
 import { runWalkPage } from './pass/walk-page.ts';
-import { viewOf } from './resource-view.ts';
-import { accessSite } from './site-access.ts';
-import { currentRow, SitePaused } from './site-gate.ts';
-import { flushTally } from './tally.ts';
+import { accessSite } from './site/access.ts';
+import { currentRow, SitePaused } from './site/gate.ts';
+import { viewOf } from './site/resource-view.ts';
+import { flushTally } from './site/tally.ts';
 
 function perform(job: StepJob): Promise<StepOutcome> {
   if (job.step.kind === 'check') return runQuickCheck(job);

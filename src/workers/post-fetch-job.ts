@@ -14,9 +14,9 @@ import type { Priority } from '../sync/settings.ts';
 import { type Context, siteNamed } from './context.ts';
 import { type Batch, giveBack, settleFailures } from './fetch/batch.ts';
 import { fetchBodies } from './fetch/fetch-bodies.ts';
-import { viewOf } from './resource-view.ts';
-import { accessSite } from './site-access.ts';
-import { currentRow, SitePaused } from './site-gate.ts';
+import { accessSite } from './site/access.ts';
+import { currentRow, SitePaused } from './site/gate.ts';
+import { viewOf } from './site/resource-view.ts';
 
 /** An entity whose lock is taken is offered again after this long: its holder may be just about to let go. */
 const LOCKED_RETRY_MS = 100;

@@ -10,8 +10,8 @@ import type { ScheduleJob } from '../queues/jobs.ts';
 import { hasCode, messageOf } from '../sync/errors.ts';
 import { type ListSettings, Priority } from '../sync/settings.ts';
 import { type Context, type Site, siteNamed, warnOnce } from './context.ts';
-import { adoptSite, ensureDiscovered, resolveResource } from './discovery.ts';
 import { mirrorList, openList, optionsOf } from './open-list.ts';
+import { adoptSite, ensureDiscovered, resolveResource } from './site/discovery.ts';
 
 /** A tick refetches at most this many times its even share of aged bodies, so that downtime does not end in a wave. */
 const CATCH_UP_FACTOR = 4;

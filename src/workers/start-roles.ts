@@ -10,14 +10,14 @@ import { hasCode, messageOf, WpmirrorError } from '../sync/errors.ts';
 import { siteBackoffMs } from '../sync/pace.ts';
 import { SiteError } from '../wordpress/site-error.ts';
 import type { Context, Site } from './context.ts';
-import { adoptSite } from './discovery.ts';
 import { dispatchSite, jobsInFlight } from './dispatch.ts';
 import { type Loop, repeat, startLoop } from './loop.ts';
 import { runMetadataPageJob } from './metadata-page-job.ts';
 import { runPostFetchJob } from './post-fetch-job.ts';
 import { reconcile, tidyUp } from './reconcile.ts';
 import { runScheduleJob } from './schedule-job.ts';
-import { SitePaused } from './site-gate.ts';
+import { adoptSite } from './site/discovery.ts';
+import { SitePaused } from './site/gate.ts';
 
 /** A backfill has jobs in hand to spare, so its dispatcher lets a few finish before it looks again. */
 const BACKFILL_GAP_MS = 150;

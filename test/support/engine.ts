@@ -2,9 +2,9 @@ import { expect, onTestFinished } from 'vitest';
 import { checkConfig, resolveConfig } from '../../src/config/resolve.ts';
 import { PRIVATE_FIELDS } from '../../src/config/schema.ts';
 import { silentLogger } from '../../src/sync/settings.ts';
+import { syncSite } from '../../src/workers/one-shot/sync-site.ts';
 import { openContext } from '../../src/workers/open-context.ts';
 import { startRoles } from '../../src/workers/start-roles.ts';
-import { syncSite } from '../../src/workers/sync-once.ts';
 import { startFakeWordPress } from './fake-wordpress.ts';
 import { createServices } from './services.ts';
 

@@ -6,7 +6,7 @@ import { insertSite } from '../../db/register-site.ts';
 import type { SiteRow } from '../../db/sites.ts';
 import { WpmirrorError } from '../../sync/errors.ts';
 import type { Context, Site } from '../../workers/context.ts';
-import { adoptSite } from '../../workers/discovery.ts';
+import { adoptSite } from '../../workers/site/discovery.ts';
 import { nextNudge } from '../observe.ts';
 import type { Nudges } from '../source.ts';
 import type { WaitOptions } from '../types.ts';

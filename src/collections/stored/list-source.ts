@@ -6,7 +6,7 @@ import { findSite, type SiteRow } from '../../db/sites.ts';
 import { WpmirrorError } from '../../sync/errors.ts';
 import { toItem } from '../../sync/item.ts';
 import { type ListOptions, openList } from '../../workers/open-list.ts';
-import { listInfo } from '../../workers/site-status.ts';
+import { listInfo } from '../../workers/site/status.ts';
 import type { ListHead, ListSource, ListWindow } from '../source.ts';
 import type { ItemsOptions, WaitOptions } from '../types.ts';
 import { createWaiter, guarded, nudgesOn, readableSite, type Waiter } from './access.ts';

@@ -5,8 +5,8 @@ import { readActivity } from '../../db/counters.ts';
 import { WpmirrorError } from '../../sync/errors.ts';
 import type { Item } from '../../sync/item.ts';
 import { type Context, siteNamed } from '../../workers/context.ts';
-import { retrySite } from '../../workers/retry-site.ts';
-import { configuredStatuses } from '../../workers/site-status.ts';
+import { retrySite } from '../../workers/site/retry.ts';
+import { configuredStatuses } from '../../workers/site/status.ts';
 import type { Api } from './app.ts';
 import { activity, item, replies, siteParams, siteStatus, waitOptions, wholeNumber } from './schemas.ts';
 

@@ -5,9 +5,9 @@ import { type Transaction, withResource } from '../../db/lock.ts';
 import type { Entity } from '../../sync/entity.ts';
 import { idsOf } from '../../sync/resource.ts';
 import { QUICK_ATTEMPTS, settleFailed, unclaim } from '../../sync/settle.ts';
-import type { ResourceView } from '../resource-view.ts';
-import type { SiteAccess } from '../site-access.ts';
-import { flushTally } from '../tally.ts';
+import type { SiteAccess } from '../site/access.ts';
+import type { ResourceView } from '../site/resource-view.ts';
+import { flushTally } from '../site/tally.ts';
 
 /** One post-fetch job's claim. */
 export type Batch = {

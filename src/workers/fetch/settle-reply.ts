@@ -14,7 +14,7 @@ import { type Body, idsOf, isLive } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
 import { overtaken, QUICK_ATTEMPTS, type ReadSpan, settleFailed, settleFetched, unclaim } from '../../sync/settle.ts';
 import { refuseMassDelete } from '../mass-delete-guard.ts';
-import { flushTally, observe } from '../tally.ts';
+import { flushTally, observe } from '../site/tally.ts';
 import { type Batch, saveStates, settleIfClaimed } from './batch.ts';
 import { learnFields, shortcutStillHolds } from './fields-shortcut.ts';
 import { updateLists } from './update-lists.ts';

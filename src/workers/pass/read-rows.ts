@@ -5,7 +5,7 @@ import { sortField } from '../../sync/list-effect.ts';
 import type { Query } from '../../wordpress/client.ts';
 import { type Listing, readList } from '../../wordpress/read-list.ts';
 import { SiteError } from '../../wordpress/site-error.ts';
-import { ask } from '../site-access.ts';
+import { ask } from '../site/access.ts';
 import type { StepJob } from './step.ts';
 
 /** How much of each row to ask for: IDs alone, what a list shows, or also what the fingerprint covers. */

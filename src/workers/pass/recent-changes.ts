@@ -2,7 +2,7 @@ import { dueScheduledIds } from '../../db/members.ts';
 import { toQueryDate, windowStarts, ZONE_SLACK_MS } from '../../sync/check-window.ts';
 import type { GaveUp } from '../../sync/deletion-search.ts';
 import { type Body, MAX_PAGE_SIZE, parseGmt } from '../../sync/resource.ts';
-import { statusWithTrash } from '../resource-view.ts';
+import { statusWithTrash } from '../site/resource-view.ts';
 import { readRows } from './read-rows.ts';
 import type { StepJob } from './step.ts';
 

@@ -3,8 +3,8 @@ import type { List, ListState, Pass } from '../../db/lists.ts';
 import type { Transaction } from '../../db/lock.ts';
 import { beginPass, withList } from '../../db/passes.ts';
 import { WpmirrorError } from '../../sync/errors.ts';
-import type { ResourceView } from '../resource-view.ts';
-import type { SiteAccess } from '../site-access.ts';
+import type { SiteAccess } from '../site/access.ts';
+import type { ResourceView } from '../site/resource-view.ts';
 
 export type RunningList = List & { pass: Pass };
 

@@ -7,8 +7,8 @@ import { type Entity, entryOf } from '../../sync/entity.ts';
 import { fingerprintOf } from '../../sync/fingerprint.ts';
 import { type Body, idsOf, isLive } from '../../sync/resource.ts';
 import { Priority } from '../../sync/settings.ts';
-import type { ResourceView } from '../resource-view.ts';
-import { flushTally } from '../tally.ts';
+import type { ResourceView } from '../site/resource-view.ts';
+import { flushTally } from '../site/tally.ts';
 import type { Detail } from './read-rows.ts';
 import type { StepJob } from './step.ts';
 

@@ -7,7 +7,7 @@ import { Priority } from '../../sync/settings.ts';
 import { readItem } from '../../wordpress/read-item.ts';
 import { SiteError } from '../../wordpress/site-error.ts';
 import { refuseMassDelete } from '../mass-delete-guard.ts';
-import { ask } from '../site-access.ts';
+import { ask } from '../site/access.ts';
 import { badListing, type StepJob, whileClaimed } from './step.ts';
 
 const sampleOf = (ids: number[]): number[] =>

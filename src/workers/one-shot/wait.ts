@@ -1,14 +1,14 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { readCounts } from '../db/counters.ts';
-import { type List, listsOfSite } from '../db/lists.ts';
-import { allowMassDelete, type SiteRow } from '../db/sites.ts';
-import { entityCounts, owesFetches } from '../db/status.ts';
-import { WpmirrorError } from '../sync/errors.ts';
-import { idsOf } from '../sync/resource.ts';
-import type { Context, Site } from './context.ts';
-import { currentRow } from './site-gate.ts';
-import { createServicePatience, type createSitePatience } from './sync-patience.ts';
-import { progressOf, type ResourceProgress, type Synced } from './sync-report.ts';
+import { readCounts } from '../../db/counters.ts';
+import { type List, listsOfSite } from '../../db/lists.ts';
+import { allowMassDelete, type SiteRow } from '../../db/sites.ts';
+import { entityCounts, owesFetches } from '../../db/status.ts';
+import { WpmirrorError } from '../../sync/errors.ts';
+import { idsOf } from '../../sync/resource.ts';
+import type { Context, Site } from '../context.ts';
+import { currentRow } from '../site/gate.ts';
+import { createServicePatience, type createSitePatience } from './patience.ts';
+import { progressOf, type ResourceProgress, type Synced } from './report.ts';
 
 export const POLL_MS = 40;
 const SLOW_POLL_MS = 400;

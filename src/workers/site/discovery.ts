@@ -1,18 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
-import { LEASE_MS } from '../db/lock.ts';
-import { insertSite, reshapeSite, wouldReshape } from '../db/register-site.ts';
-import { type ResourceRow, resourcesOf, saveDiscovery, saveResources } from '../db/resources.ts';
-import type { SiteRow } from '../db/sites.ts';
-import { keepRenewing } from '../queues/site-slots.ts';
-import { WpmirrorError } from '../sync/errors.ts';
-import { answersTo, describeRevisions, parseRevisionsName, unknownResource } from '../sync/resource.ts';
-import { Priority } from '../sync/settings.ts';
-import { discover } from '../wordpress/discover.ts';
-import { SiteError } from '../wordpress/site-error.ts';
-import { type Context, type Site, warnOnce } from './context.ts';
-import { accessSite, blameSite } from './site-access.ts';
-import { SitePaused } from './site-gate.ts';
+import { LEASE_MS } from '../../db/lock.ts';
+import { insertSite, reshapeSite, wouldReshape } from '../../db/register-site.ts';
+import { type ResourceRow, resourcesOf, saveDiscovery, saveResources } from '../../db/resources.ts';
+import type { SiteRow } from '../../db/sites.ts';
+import { keepRenewing } from '../../queues/site-slots.ts';
+import { WpmirrorError } from '../../sync/errors.ts';
+import { answersTo, describeRevisions, parseRevisionsName, unknownResource } from '../../sync/resource.ts';
+import { Priority } from '../../sync/settings.ts';
+import { discover } from '../../wordpress/discover.ts';
+import { SiteError } from '../../wordpress/site-error.ts';
+import { type Context, type Site, warnOnce } from '../context.ts';
+import { accessSite, blameSite } from './access.ts';
+import { SitePaused } from './gate.ts';
 import { flushTally } from './tally.ts';
 
 /**
