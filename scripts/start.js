@@ -1,5 +1,6 @@
 // `npm start`: runs `wpmirror run`, on a demo WordPress if neither a URL nor a config names a site.
 import { existsSync, readFileSync } from 'node:fs';
+import './set-up.js';
 
 const VALUE_FLAGS = ['--name', '--only', '--every', '--role'];
 const args = process.argv.slice(2);

@@ -78,7 +78,7 @@ export async function findList(sql: Queryable, id: number): Promise<List | undef
   return row;
 }
 
-export async function findListByKey(sql: Queryable, siteId: number, key: ListKey): Promise<List | undefined> {
+async function findListByKey(sql: Queryable, siteId: number, key: ListKey): Promise<List | undefined> {
   const [row] = await sql<List[]>`${fromLists(sql)} where l.site_id = ${siteId} and l.key = ${key}`;
   return row;
 }

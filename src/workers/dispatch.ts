@@ -60,7 +60,7 @@ async function fetchJobs(tx: Transaction, site: Site, resource: OwedResource): P
   });
 }
 
-export type Dispatched = { jobs: number; backfilling?: boolean; nextInMs: number | undefined };
+export type Dispatched = { backfilling?: boolean; nextInMs: number | undefined };
 
 /**
  * Turns a site's owed work into jobs, the most urgent first. It queues only a few at a time, so a backfill never
@@ -68,9 +68,9 @@ export type Dispatched = { jobs: number; backfilling?: boolean; nextInMs: number
  */
 export async function dispatchSite(context: Context, site: Site): Promise<Dispatched> {
   const row = await currentRow(context, site);
-  if (!row?.discoveredAt) return { jobs: 0, nextInMs: undefined };
+  if (!row?.discoveredAt) return { nextInMs: undefined };
   const pauseMs = (row.pausedUntil ?? 0) - row.nowMs;
-  if (pauseMs > 0) return { jobs: 0, nextInMs: pauseMs + 1 };
+  if (pauseMs > 0) return { nextInMs: pauseMs + 1 };
 
   const { steps, fetches, dueAt } = await withLock(context.sql, LockClass.dispatch, row.id, async (tx) => {
     const [steps, resources, dueAt] = await Promise.all([
@@ -89,7 +89,6 @@ export async function dispatchSite(context: Context, site: Site): Promise<Dispat
     ),
   ]);
   return {
-    jobs: steps.length + fetches.length,
     backfilling: fetches.some(({ priority, data }) => priority === Priority.bulk && data.ids.length === MAX_PAGE_SIZE),
     nextInMs: dueAt === null ? undefined : Math.min(60_000, dueAt - row.nowMs + 1),
   };

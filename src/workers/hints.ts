@@ -37,7 +37,7 @@ async function forceFetch({ sql }: Context, resource: ResourceRow, ids: number[]
 }
 
 /** Asks for a quick check of every mirrored resource, and a reload of the lists that no such check would reach. */
-export async function checkSite({ sql }: Context, site: Site, row: SiteRow, lists: List[]): Promise<void> {
+async function checkSite({ sql }: Context, site: Site, row: SiteRow, lists: List[]): Promise<void> {
   const mirrors = lists.filter((list) => list.mode === 'mirror');
   for (const list of mirrors.filter((each) => !each.followUp && !isResting(each, site, row.nowMs))) {
     await requestPass(sql, list, { kind: 'check', priority: Priority.change, scheduled: true });

@@ -87,7 +87,10 @@ test('a second edit in the same second as the first and its fetch is not lost', 
 });
 
 test('the full pass finds what WordPress does not stamp, and a refetch all the rest', async () => {
-  const { wp, sync, expectExact } = await synced({ posts: 300, site: { fingerprint: { include: ['acf'] } } });
+  const { wp, sync, expectExact } = await synced({
+    posts: 300,
+    site: { fingerprint: { include: ['acf'] }, fieldsShortcut: false },
+  });
   const unstamped = [
     { categories: [9] },
     { meta: { subtitle: 'New' } },
