@@ -2,6 +2,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import './set-up.js';
 
+// npm runs this through a shell, which dies of a SIGTERM without passing it on.
+const parent = process.ppid;
+const orphanWatch = setInterval(() => {
+  if (process.ppid === parent) return;
+  clearInterval(orphanWatch);
+  process.kill(process.pid, 'SIGTERM');
+}, 250).unref();
+
 const VALUE_FLAGS = ['--name', '--only', '--every', '--role'];
 const args = process.argv.slice(2);
 const namesSite =
