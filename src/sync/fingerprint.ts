@@ -5,6 +5,9 @@ import type { SiteSettings } from './settings.ts';
 /** Fields that are cheap to list and that WordPress changes without a new `modified_gmt`. */
 const CHEAP_FIELDS = ['status', 'slug', 'parent', 'menu_order', 'author', 'featured_media', 'sticky', 'meta'];
 
+/** For an author with no email, WordPress picks one of these hosts at random on every read. */
+const GRAVATAR_SHARD = /(?<=\/\/)[0-2]\.(?=gravatar\.com\/)/g;
+
 export type FingerprintRule = {
   /** Starts every fingerprint, so that one made by another rule is recomputed and not taken for a change. */
   tag: string;
@@ -17,7 +20,7 @@ function digest(value: unknown, length: number): string {
   const sorted = JSON.stringify(value, (_key, each: unknown) =>
     isRecord(each) ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1))) : each,
   );
-  return createHash('sha256').update(sorted).digest('base64url').slice(0, length);
+  return createHash('sha256').update(sorted.replace(GRAVATAR_SHARD, '')).digest('base64url').slice(0, length);
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
