@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { isConnectionError } from '../db/connect.ts';
 import { announce } from '../db/events.ts';
 import { claimStep, holdsStep, releaseStep, type Step } from '../db/list-steps.ts';
 import { findList } from '../db/lists.ts';
@@ -10,6 +9,7 @@ import { keepRenewing } from '../queues/site-slots.ts';
 import { hasCode, messageOf, WpmirrorError } from '../sync/errors.ts';
 import { QUICK_ATTEMPTS, retryDelayMs } from '../sync/settle.ts';
 import { type Context, type Site, siteNamed } from './context.ts';
+import { isInterruption } from './failures.ts';
 import { finishFilteredPass } from './pass/finish-filtered.ts';
 import { finishMirrorWalk } from './pass/finish-mirror.ts';
 import { runQuickCheck } from './pass/quick-check.ts';
@@ -55,10 +55,8 @@ async function failPass(job: StepJob, error: unknown): Promise<void> {
 /** Sorts a step's failure: wait without using an attempt, retry, or give up. */
 async function handleFailure(job: StepJob, error: unknown): Promise<void> {
   const { access, step, list } = job;
-  const { sql, signal } = access.context;
-  const isLostConnection = !(error instanceof WpmirrorError) && isConnectionError(error);
-  const waits =
-    error instanceof SitePaused || signal.aborted || isLostConnection || hasCode(error, 'redis_unavailable');
+  const { sql } = access.context;
+  const waits = error instanceof SitePaused || isInterruption(access.context, error);
   const attempts = waits ? step.attempts : step.attempts + 1;
   const isFinal = hasCode(error, 'withheld', 'rejected', 'bad_listing', 'mass_delete') || attempts >= QUICK_ATTEMPTS;
   if (!waits && isFinal) return failPass(job, error);

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { isConnectionError } from '../db/connect.ts';
 import { claimEntities, renewClaims } from '../db/entity-state.ts';
 import { announce } from '../db/events.ts';
 import { touchListsHolding } from '../db/list-items.ts';
@@ -9,9 +8,10 @@ import { findResource } from '../db/resources.ts';
 import type { PostFetchJob } from '../queues/jobs.ts';
 import { keepRenewing } from '../queues/site-slots.ts';
 import type { Entity } from '../sync/entity.ts';
-import { hasCode, messageOf } from '../sync/errors.ts';
+import { messageOf } from '../sync/errors.ts';
 import type { Priority } from '../sync/settings.ts';
 import { type Context, siteNamed } from './context.ts';
+import { isInterruption } from './failures.ts';
 import { type Batch, giveBack, settleFailures } from './fetch/batch.ts';
 import { fetchBodies } from './fetch/fetch-bodies.ts';
 import { accessSite } from './site/access.ts';
@@ -84,8 +84,8 @@ export async function runPostFetchJob(context: Context, job: PostFetchJob): Prom
   } catch (error) {
     if (error instanceof SitePaused) return `Put back, since the site is paused: ${error.message}`;
     // Work that is given back is offered again at once, so a failure that stays must use an attempt and back off.
-    const passes = context.signal.aborted || isConnectionError(error) || hasCode(error, 'redis_unavailable');
-    if (batch && !passes) await settleFailures(batch, [...batch.open.keys()], messageOf(error)).catch(() => {});
+    if (batch && !isInterruption(context, error))
+      await settleFailures(batch, [...batch.open.keys()], messageOf(error)).catch(() => {});
     throw error;
   } finally {
     stopRenewing();

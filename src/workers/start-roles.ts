@@ -1,23 +1,20 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { databaseError, isConnectionError } from '../db/connect.ts';
 import { endFrozenSessions } from '../db/lock.ts';
 import { heartbeat, type Role } from '../db/processes.ts';
 import { insertSite, wouldReshape } from '../db/register-site.ts';
 import { endBackoff } from '../db/sites.ts';
 import type { RunningWorker } from '../queues/queues.ts';
 import { ensureSchedules } from '../queues/schedules.ts';
-import { hasCode, messageOf, WpmirrorError } from '../sync/errors.ts';
 import { siteBackoffMs } from '../sync/pace.ts';
-import { SiteError } from '../wordpress/site-error.ts';
 import type { Context, Site } from './context.ts';
 import { dispatchSite, jobsInFlight } from './dispatch.ts';
+import { createReporter, type Report, reported } from './failures.ts';
 import { type Loop, repeat, startLoop } from './loop.ts';
 import { runMetadataPageJob } from './metadata-page-job.ts';
 import { runPostFetchJob } from './post-fetch-job.ts';
 import { reconcile, tidyUp } from './reconcile.ts';
 import { runScheduleJob } from './schedule-job.ts';
 import { adoptSite } from './site/discovery.ts';
-import { SitePaused } from './site/gate.ts';
 
 /** A backfill has jobs in hand to spare, so its dispatcher lets a few finish before it looks again. */
 const BACKFILL_GAP_MS = 150;
@@ -25,7 +22,6 @@ const RECONCILE_MS = 500;
 const FROZEN_SESSIONS_MS = 2000;
 const SCHEDULES_MS = 5000;
 const TIDY_MS = 60_000;
-const REPEAT_WARNING_MS = 30_000;
 /** Jobs mostly wait for a site, so a worker holds many: a site that hangs must not fill it. */
 const JOBS_PER_SLOT = 16;
 
@@ -36,28 +32,7 @@ export type Running = {
 
 type Parts = { loops: Loop[]; workers: RunningWorker[]; unsubscribe?: () => void };
 
-/** The list that it failed has logged it, or will if it fails again. */
-const isOnRecord = (error: unknown): boolean =>
-  (error instanceof SiteError && error.code !== 'bad_credentials') || hasCode(error, 'bad_listing', 'mass_delete');
-
-/** Logs a background failure, but the same one not again and again. */
-function createReporter(context: Context): (error: unknown) => undefined {
-  const lastLogged = new Map<string, number>();
-  return (error) => {
-    if (context.signal.aborted || error instanceof SitePaused || isOnRecord(error)) return;
-    const message = messageOf(
-      isConnectionError(error) && !(error instanceof WpmirrorError)
-        ? databaseError(context.database.url, error)
-        : error,
-    );
-    if (Date.now() - (lastLogged.get(message) ?? 0) < REPEAT_WARNING_MS) return;
-    if (lastLogged.size > 100) lastLogged.clear();
-    lastLogged.set(message, Date.now());
-    context.log.error({}, message);
-  };
-}
-
-function startWorker(context: Context, siteIds: Map<number, Site>, report: (error: unknown) => undefined): Parts {
+function startWorker(context: Context, siteIds: Map<number, Site>, report: Report): Parts {
   const { queues, events, sites } = context;
   const dispatch = async (site: Site): Promise<number | undefined> => {
     const { backfilling, nextInMs } = await dispatchSite(context, site);
@@ -76,8 +51,6 @@ function startWorker(context: Context, siteIds: Map<number, Site>, report: (erro
     1,
     [...sites.values()].reduce((sum, site) => sum + jobsInFlight(site) * JOBS_PER_SLOT, 0),
   );
-  const reported = (job: Promise<string>): Promise<string> =>
-    job.catch((error: unknown) => Promise.reject(report(error) ?? error));
   return {
     loops: [
       ...dispatchers.values(),
@@ -87,15 +60,15 @@ function startWorker(context: Context, siteIds: Map<number, Site>, report: (erro
       repeat(TIDY_MS, () => tidyUp(context), report),
     ],
     workers: [
-      queues.work('metadata-page', concurrency, (job) => reported(runMetadataPageJob(context, job))),
-      queues.work('post-fetch', concurrency, (job) => reported(runPostFetchJob(context, job))),
+      queues.work('metadata-page', concurrency, (job) => reported(runMetadataPageJob(context, job), report)),
+      queues.work('post-fetch', concurrency, (job) => reported(runPostFetchJob(context, job), report)),
     ],
     unsubscribe,
   };
 }
 
 /** Runs a site's ticks once at start, again and again until they have gone through, however rare its schedule. */
-function startFirstTick(context: Context, site: Site, report: (error: unknown) => undefined): Loop {
+function startFirstTick(context: Context, site: Site, report: Report): Loop {
   let failures = 0;
   const runOnce = async (): Promise<undefined> => {
     await adoptSite(context, site);
@@ -106,7 +79,7 @@ function startFirstTick(context: Context, site: Site, report: (error: unknown) =
   return startLoop(runOnce, (error) => report(error) ?? siteBackoffMs(++failures));
 }
 
-function startScheduler(context: Context, report: (error: unknown) => undefined): Parts {
+function startScheduler(context: Context, report: Report): Parts {
   const { queues, settings, sites } = context;
   let replace = true;
   const keepSchedules = async (): Promise<void> => {
@@ -121,9 +94,7 @@ function startScheduler(context: Context, report: (error: unknown) => undefined)
     const key = `${job.site} ${job.list}`;
     if (ticking.has(key)) return 'Skipped: the last tick is still running.';
     ticking.add(key);
-    return runScheduleJob(context, job)
-      .catch((error: unknown) => Promise.reject(report(error) ?? error))
-      .finally(() => ticking.delete(key));
+    return reported(runScheduleJob(context, job), report).finally(() => ticking.delete(key));
   });
   const firstTicks = [...sites.values()].map((site) => startFirstTick(context, site, report));
   return { loops: [repeat(SCHEDULES_MS, keepSchedules, report), ...firstTicks], workers: [worker] };

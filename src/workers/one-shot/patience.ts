@@ -38,9 +38,7 @@ export function createServicePatience(): <T>(work: () => Promise<T>) => Promise<
       return result;
     } catch (error) {
       failingSinceMs ??= Date.now();
-      const isService =
-        hasCode(error, 'redis_unavailable', 'database_unavailable') ||
-        (!(error instanceof WpmirrorError) && isConnectionError(error));
+      const isService = hasCode(error, 'redis_unavailable', 'database_unavailable') || isConnectionError(error);
       if (!isService || Date.now() - failingSinceMs > SERVICE_OUTAGE_MS) throw error;
       return undefined;
     }

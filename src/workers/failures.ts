@@ -1,0 +1,36 @@
+import { databaseError, isConnectionError } from '../db/connect.ts';
+import { hasCode, messageOf } from '../sync/errors.ts';
+import { SiteError } from '../wordpress/site-error.ts';
+import type { Context } from './context.ts';
+import { SitePaused } from './site/gate.ts';
+
+const REPEAT_WARNING_MS = 30_000;
+
+export type Report = (error: unknown) => undefined;
+
+/** The process is stopping, or one of its services is away. That is no fault of the work, and costs it no attempt. */
+export function isInterruption({ signal }: Context, error: unknown): boolean {
+  return signal.aborted || isConnectionError(error) || hasCode(error, 'redis_unavailable');
+}
+
+/** The list that it failed has logged it, or will if it fails again. */
+const isOnRecord = (error: unknown): boolean =>
+  (error instanceof SiteError && error.code !== 'bad_credentials') || hasCode(error, 'bad_listing', 'mass_delete');
+
+/** Logs a background failure, but the same one not again and again. */
+export function createReporter(context: Context): Report {
+  const lastLogged = new Map<string, number>();
+  return (error) => {
+    if (context.signal.aborted || error instanceof SitePaused || isOnRecord(error)) return;
+    const message = messageOf(isConnectionError(error) ? databaseError(context.database.url, error) : error);
+    if (Date.now() - (lastLogged.get(message) ?? 0) < REPEAT_WARNING_MS) return;
+    if (lastLogged.size > 100) lastLogged.clear();
+    lastLogged.set(message, Date.now());
+    context.log.error({}, message);
+  };
+}
+
+/** Logs a job's failure, and still lets it fail in the queue. */
+export function reported(job: Promise<string>, report: Report): Promise<string> {
+  return job.catch((error: unknown) => Promise.reject(report(error) ?? error));
+}
