@@ -4,11 +4,15 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 function without(value: unknown, [key = '', ...rest]: string[]): unknown {
   if (!isRecord(value) || !Object.hasOwn(value, key)) return value;
-  const { [key]: inner, ...others } = value;
-  return rest.length === 0 ? others : { ...others, [key]: without(inner, rest) };
+  if (rest.length === 0) {
+    const { [key]: _dropped, ...others } = value;
+    return others;
+  }
+  const inner = without(value[key], rest);
+  return inner === value[key] ? value : { ...value, [key]: inner };
 }
 
-/** A copy of `value` that lacks these paths, each given as its keys. */
+/** `value` without these paths, each given as its keys. Only what held one is copied. */
 export function withoutPaths(value: unknown, paths: readonly string[][]): unknown {
   return paths.reduce(without, value);
 }

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { z } from 'zod';
+import * as z from 'zod';
 import { WpmirrorError } from '../base/errors.ts';
 import type { EndpointSettings } from '../base/settings.ts';
 

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseDuration } from '../base/duration.ts';
 import { messageOf } from '../base/errors.ts';
 import { isRecord } from '../base/json.ts';

@@ -16,6 +16,8 @@ export type OwedResource = {
   batchShrunkAt: number | null;
   /** A pass over its list of everything is running, and may find more. */
   listing: boolean;
+  /** An unfiltered reply has shown which fields its bodies have. */
+  sampled: boolean;
 };
 
 export type Owed = {
@@ -67,7 +69,8 @@ export async function takeOwed(sql: Queryable, wanted: Wanted): Promise<Owed | u
     ), due as (
       select r.id, r.name, r.batch_size as "batchSize", extract(epoch from r.batch_shrunk_at) * 1000 as "batchShrunkAt", exists (
         select from wpmirror.lists l join wpmirror.list_state s on s.list_id = l.id
-        where l.resource_id = r.id and l.mode = 'mirror' and s.pass is not null) as listing
+        where l.resource_id = r.id and l.mode = 'mirror' and s.pass is not null) as listing,
+        r.quirks -> 'fields' is not null as sampled
       from owing r cross join lateral (
         select from generate_series(1, 3) level cross join lateral (
           select from wpmirror.entity_state where resource_id = r.id and priority = level::int2 and due_at <= (select clock_timestamp())

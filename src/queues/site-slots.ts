@@ -25,7 +25,7 @@ function pollDelayMs({ priority, sinceMs }: Waiter): number {
 
 /** Keeps calling `renew` well within each lease, until the returned function is called. */
 export function keepRenewing(renew: () => Promise<unknown>): () => void {
-  const timer = setInterval(() => renew().catch(() => {}), LEASE_MS / 4);
+  const timer = setInterval(() => renew().catch(() => {}), LEASE_MS / 3);
   return () => clearInterval(timer);
 }
 

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { ResourceDescription } from '../rules/resource.ts';
 import { type Client, getJson } from './client.ts';
 import { publicFirst } from './readers.ts';

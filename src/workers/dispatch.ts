@@ -30,7 +30,9 @@ function stepJob(site: Site, { key, listId, page, kind, priority }: OwedStep): N
 
 async function fetchJobs(tx: Transaction, site: Site, resource: OwedResource): Promise<NewJob<'post-fetch'>[]> {
   const size = currentBatchSize(resource.batchSize, tx.nowMs - (resource.batchShrunkAt ?? 0));
-  const owed = await nextFetches(tx.sql, resource.id, size * jobsInFlight(site));
+  // The listing keeps the site busy meanwhile, and the batches after the first can take the short cut of `_fields`.
+  const awaitsSample = resource.listing && !resource.sampled && site.settings.fieldsShortcut;
+  const owed = await nextFetches(tx.sql, resource.id, size * (awaitsSample ? 1 : jobsInFlight(site)));
   const mayWait = (batch: OwedFetch[]): boolean =>
     resource.listing && batch.length < size && batch.every(({ dueAt }) => dueAt > tx.nowMs - FILL_MS);
   // Urgent items get a batch of their own, since a small request is answered sooner.

@@ -1,4 +1,5 @@
 import { type Loop, startLoop } from '../base/loop.ts';
+import { analyzeIfGrown } from '../db/analyze.ts';
 import { expiredClaims, loadEntities, saveEntities } from '../db/entity-state.ts';
 import { announce } from '../db/events.ts';
 import { touchListsHolding } from '../db/list-items.ts';
@@ -12,7 +13,8 @@ import type { Report } from './failures.ts';
 const BUSY_MS = 500;
 /** At rest it looks only for work whose event was lost, as when a process dies just after its commit. */
 const RESTING_MS = 30_000;
-const FROZEN_SESSIONS_MS = 2000;
+/** While work is due, how often it looks for what slows that down: frozen sessions, and outgrown plans. */
+const UPKEEP_MS = 2000;
 
 async function takeBackClaims({ sql }: Context): Promise<number> {
   let count = 0;
@@ -44,14 +46,15 @@ export async function reconcile(context: Context): Promise<Reconciled> {
 
 /** Looks often while work is in hand, and otherwise sleeps until some is due. `wake` has it look in a moment. */
 export function startReconciler(context: Context, dispatch: (site: string) => void, report: Report): Loop {
-  let frozenCheckAtMs = 0;
+  let upkeepAtMs = 0;
   let timer: NodeJS.Timeout | undefined;
   async function runOnce(): Promise<number> {
     const { sitesWithWork, nextInMs } = await reconcile(context);
     sitesWithWork.forEach(dispatch);
-    if (sitesWithWork.length > 0 && Date.now() >= frozenCheckAtMs) {
-      frozenCheckAtMs = Date.now() + FROZEN_SESSIONS_MS;
+    if (sitesWithWork.length > 0 && Date.now() >= upkeepAtMs) {
+      upkeepAtMs = Date.now() + UPKEEP_MS;
       await endFrozenSessions(context.sql);
+      await analyzeIfGrown(context.sql, 'entity_state');
     }
     return nextInMs;
   }

@@ -86,7 +86,39 @@ test('private fields are stored only on opt-in, and the config can leave out mor
   expect(await sync({ full: true })).toMatchObject({ fetched: 0 });
 });
 
+test('a backfill gathers the statistics of the state table without waiting for autovacuum', async () => {
+  const { wp, sql, sync } = await mirrorOfFake({ posts: 3000 });
+  const lastBatch = gate();
+  wp.intercept(async (request, next) =>
+    bodyIds(request).includes(3000) ? lastBatch.opened.then(() => next()) : next(),
+  );
+  const synced = sync();
+  const analyzed = () =>
+    sql`select from pg_stat_user_tables where relname = 'entity_state' and last_analyze is not null`;
+  await waitFor(async () => (await analyzed()).count === 1);
+  lastBatch.open();
+  expect(await synced).toMatchObject({ outcome: 'current', fetched: 3000 });
+});
+
 describe('the short cut of naming fields', () => {
+  test('while the listing runs, one unfiltered batch goes ahead of the others', async () => {
+    const { wp, sql, sync } = await mirrorOfFake({ posts: 1000 });
+    const [sample, listing] = [gate(), gate()];
+    wp.intercept(async (request, next) => {
+      if (bodyIds(request).length > 0) await sample.opened;
+      if (Number(request.query.get('offset')) > 900) await listing.opened;
+      return next();
+    });
+    const synced = sync();
+    await waitFor(async () => (await sql`select from wpmirror.entity_state`).count > 900);
+    sample.open();
+    await waitFor(async () => (await sql`select from wpmirror.posts`).count >= 900);
+    listing.open();
+    await synced;
+    const unfiltered = wp.requests.filter((each) => bodyIds(each).length > 0 && !each.query.has('_fields'));
+    expect(unfiltered.filter((each) => !bodyIds(each).includes(1000))).toHaveLength(1);
+  });
+
   const isTrimmed = (request) => bodyIds(request).length > 0 && request.query.has('_fields');
 
   test('keeps plugin fields, and is undone when a sample shows a field that it missed', async () => {

@@ -121,6 +121,6 @@ export async function syncSite(context: Context, site: Site, options: SyncOption
   }
   if (options.allowMassDelete) await allowMassDelete(sql, row.id, 0);
   await flushTally(sql, site, row.id);
-  await analyzeIfGrown(sql);
+  await analyzeIfGrown(sql, 'entities');
   return reportOn(context, site, synced);
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
-import { z } from 'zod';
+import * as z from 'zod';
 import { hasCode, messageOf, WpmirrorError } from '../../base/errors.ts';
 import { iterateChanges } from '../../collections/changes.ts';
 import { createCollection } from '../../collections/collection.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readableSite } from '../../collections/stored/access.ts';
 import { newestChanges, readNames } from '../../db/titles.ts';
 import { type Context, siteNamed } from '../../runtime/context.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { WpmirrorError } from '../../base/errors.ts';
 import { type ListSource, MAX_ITEMS_PER_REQUEST } from '../../collections/source.ts';
 import { listSourceById } from '../../collections/stored/list-by-id.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { WpmirrorError } from '../../base/errors.ts';
 import { endpointStatuses } from '../../control/notify.ts';
 import { endEndpointBackoff } from '../../db/notify/endpoints.ts';

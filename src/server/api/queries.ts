@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { WpmirrorError } from '../../base/errors.ts';
 import type { Copies, Copy } from '../../query/copy.ts';
 import { findInCopy, queryCopy } from '../../query/library.ts';

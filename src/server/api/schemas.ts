@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { MAX_TIMEOUT_MS } from '../../collections/arguments.ts';
 import type { GapCode } from '../../rules/gap.ts';
 import { LIST_STATES, type ListInfo } from '../../rules/list-info.ts';
