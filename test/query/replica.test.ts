@@ -31,11 +31,29 @@ test('compresses, and answers 304 until the page or its total changes', async ()
   expect(headers.get('content-encoding')).toBe('gzip');
   const again = () => send(`${root}/wp/v2/posts`, { headers: { 'if-none-match': headers.get('etag') } });
   expect(await again()).toMatchObject({ status: 304, body: '' });
-  const plain = await send(`${root}/wp/v2/posts`, { headers: { 'accept-encoding': 'br, gzip;q=0' } });
-  expect(plain.body).toHaveLength(10);
   wp.remove('posts', 1);
   await sync();
   expect(await again()).toMatchObject({ status: 200, headers: { 'x-wp-total': '11' } });
+});
+
+test('every compression that a caller accepts gives the same body, small or large', async () => {
+  const { root } = await replicaOfFake({ posts: 100, ...only('posts') });
+  const codings = {
+    'gzip, deflate, br': 'br',
+    'GZIP; q=0.5, br;q=0.0': 'gzip',
+    'zstd, gzip;q=0': null,
+    identity: null,
+  };
+  for (const perPage of [3, 100]) {
+    const url = `${root}/wp/v2/posts?per_page=${perPage}`;
+    const plain = await send(url);
+    expect(plain.body).toHaveLength(perPage);
+    for (const [accepted, coding] of Object.entries(codings)) {
+      const reply = await fetch(url, { headers: { 'accept-encoding': accepted } });
+      expect(reply.headers.get('content-encoding'), accepted).toBe(coding);
+      expect(await reply.json()).toEqual(plain.body);
+    }
+  }
 });
 
 test('is read-only, and a public one answers pages of any origin', async () => {

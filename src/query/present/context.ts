@@ -55,13 +55,14 @@ export function unneededFields(resource: Resource, context: string, fields: stri
 /** A stored body as WordPress shows it in this context. Short of `edit`, the text behind a password is blank. */
 export function inContext({ resource, data, protected: isProtected }: Found, context: string): Record<string, unknown> {
   if (context === 'edit') return { ...data };
-  const hidden = hiddenFields(resource, context);
-  const shown: Record<string, unknown> = Object.fromEntries(
-    Object.entries(data).filter(([field]) => !hidden.includes(field)),
-  );
+  const hidden = hiddenFields(resource, context).filter((field) => Object.hasOwn(data, field));
+  const shown: Record<string, unknown> =
+    hidden.length > 0
+      ? Object.fromEntries(Object.entries(data).filter(([field]) => !hidden.includes(field)))
+      : { ...data };
   for (const field of TEXTS) {
     const text = shown[field];
-    if (!isRecord(text)) continue;
+    if (!isRecord(text) || !(isProtected || 'raw' in text || 'block_version' in text)) continue;
     const { raw: _raw, block_version: _version, ...rest } = text;
     // A pattern's raw text is what WordPress shows of it in every context.
     const kept = resource.description.slug === 'wp_block' && !isProtected ? text : rest;

@@ -101,20 +101,22 @@ export function linksOf({ copy }: Reading, item: Found, neighbours: Neighbours):
 }
 
 const CURIES = [{ name: 'wp', href: 'https://api.w.org/{rel}', templated: true }];
-const HINTS = { targetHints: { allow: ['GET'] } };
+const HINTS = { allow: ['GET'] };
 
 /** The `_links` of a body. WordPress 6.7 brought both `targetHints` and the parameter that shows that version. */
 export function writeLinks({ root, copy }: Reading, links: Link[]): Record<string, object[]> {
   const hasHints = postType(copy, 'post')?.description.params.includes('search_semantics');
   const written: Record<string, object[]> = {};
   for (const { rel, route, attributes, target } of links) {
+    const href = root + route;
+    const link = target
+      ? { embeddable: true, href }
+      : hasHints && rel === 'self'
+        ? { href, targetHints: HINTS }
+        : { href };
     written[rel] ??= [];
-    written[rel].push({
-      ...attributes,
-      ...(target && { embeddable: true }),
-      href: root + route,
-      ...(hasHints && rel === 'self' && HINTS),
-    });
+    written[rel].push(attributes ? Object.assign({}, attributes, link) : link);
   }
-  return links.some(({ rel }) => rel.startsWith('wp:')) ? { ...written, curies: CURIES } : written;
+  if (links.some(({ rel }) => rel.startsWith('wp:'))) written.curies = CURIES;
+  return written;
 }

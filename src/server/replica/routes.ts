@@ -10,7 +10,7 @@ import { type Context, siteNamed } from '../../runtime/context.ts';
 import { hasToken } from '../access.ts';
 import { queryOf } from '../api/queries.ts';
 import { statusOf, typed } from '../errors.ts';
-import { type Encoded, encode, takesGzip } from './encode.ts';
+import { type Coding, codingFor, type Encoded, encode } from './encode.ts';
 import { CORS, discoveryLink, headersOf, originOf } from './headers.ts';
 import { createReplyCache, JSON_TYPE, send } from './send.ts';
 
@@ -27,7 +27,7 @@ function wantedBy({ resources }: SiteSettings): (description: ResourceDescriptio
   return (description) => resources?.some((name) => answersTo(description, name)) ?? true;
 }
 
-async function makeReply(reading: Reading & { root: string }, request: Request, mayGzip: boolean): Promise<Encoded> {
+async function makeReply(reading: Reading & { root: string }, request: Request, coding?: Coding): Promise<Encoded> {
   const query = queryOf(request.url);
   const raw = parseQueryString(query);
   const below = /^(?:index\.php)?$|^wp-json(\/.*)?$/s.exec(request.params['*'] ?? '');
@@ -38,8 +38,8 @@ async function makeReply(reading: Reading & { root: string }, request: Request, 
   const answered = await answerRoute(reading, route, raw);
   const headers = headersOf(answered, reading.root + route.toLowerCase().replace(/\/$/, ''), query);
   const discovery = { Link: discoveryLink(reading.root) };
-  if (raw.has('_envelope')) return encode({ body: answered.body, status: 200, headers }, discovery, mayGzip);
-  return encode(answered.body, { ...discovery, ...headers }, mayGzip);
+  if (raw.has('_envelope')) return encode({ body: answered.body, status: 200, headers }, discovery, coding);
+  return encode(answered.body, { ...discovery, ...headers }, coding);
 }
 
 /** WordPress's read API, at `/wp/SITE/wp-json/`, answered from the copy. */
@@ -61,12 +61,12 @@ export async function replicaRoutes(
     // Without `publicReplica`, the guard has asked for the token or a session already, if there is a token.
     const trusted = settings.publicReplica ? hasToken(request, token) : token !== undefined;
     const root = `${originOf(request)}/wp/${settings.name}/wp-json`;
-    const mayGzip = takesGzip(request.headers['accept-encoding']);
+    const coding = codingFor(request.headers['accept-encoding']);
 
-    const key = [copy.serial, trusted, mayGzip, root, request.url].join(' ');
+    const key = [copy.serial, trusted, coding, root, request.url].join(' ');
     let encoded = latest.get(key);
     if (!encoded) {
-      encoded = await makeReply({ copy, trusted, root, isWanted: wantedBy(settings) }, request, mayGzip);
+      encoded = await makeReply({ copy, trusted, root, isWanted: wantedBy(settings) }, request, coding);
       latest.set(key, encoded);
     }
     reply.header('cache-control', settings.publicReplica && !trusted ? 'no-cache' : 'private, no-cache');
