@@ -45,7 +45,7 @@ export async function followRelations(
   const { access, resource, open } = batch;
   const { sql } = access.context;
   const changed = ids.filter((id) => hasChanged(batch, open.get(id) as Entity, bodies.get(id)));
-  if (changed.length === 0 || relations.length === 0) return;
+  if (changed.length === 0 || (relations.length === 0 && !lends)) return;
   const [mirrored, stored] = await Promise.all([
     mirroredResources(sql, resource.siteId),
     loadBodies(sql, resource.id, changed, []),
