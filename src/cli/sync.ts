@@ -78,7 +78,7 @@ export async function sync(flags: Flags & SyncOptions & { json?: boolean; strict
     const running = await startRoles(context, ['worker']);
     const work = Promise.all(
       [...context.sites.values()].map((site) =>
-        pacer.inTurn(() => syncSite(context, site, { ...flags, onProgress: progress.update })),
+        pacer.inTurn(site.name, () => syncSite(context, site, { ...flags, onProgress: progress.update })),
       ),
     ).then(async (reports) => {
       for (const warning of await deliverBeforeExit(context)) readable.warn({}, warning);

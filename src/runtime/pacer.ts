@@ -17,12 +17,16 @@ const BEHIND = { atLeastMs: 500, atMostMs: 10_000 };
 const POLL_MS = 250;
 
 export type Pacer = {
-  /** Runs `begin` once the workers have room. Fails with `closed` if the pacer is stopped first. */
-  inTurn: <T>(begin: () => Promise<T>) => Promise<T>;
+  /**
+   * Runs `begin` once the workers have room. The name whose last turn is longest ago goes first, since its copy is the
+   * oldest. Fails with `closed` if the pacer is stopped first.
+   */
+  inTurn: <T>(name: string, begin: () => Promise<T>) => Promise<T>;
+  hasBegun: (name: string) => boolean;
   stop: () => Promise<void>;
 };
 
-type Turn = { run: () => Promise<unknown>; skip: () => void };
+type Turn = { lastAtMs: number; run: () => Promise<unknown>; skip: () => void };
 
 async function areWorkersBehind({ sql, sites }: Context): Promise<boolean> {
   const startMs = performance.now();
@@ -33,8 +37,10 @@ async function areWorkersBehind({ sql, sites }: Context): Promise<boolean> {
 }
 
 export function startPacer(context: Context): Pacer {
-  if (context.sites.size <= MAX_WAVE) return { inTurn: (begin) => begin(), stop: async () => {} };
+  if (context.sites.size <= MAX_WAVE)
+    return { inTurn: (_name, begin) => begin(), hasBegun: () => true, stop: async () => {} };
   const turns: Turn[] = [];
+  const begunAtMs = new Map<string, number>();
   let size = 1;
   let stopped = false;
 
@@ -45,6 +51,7 @@ export function startPacer(context: Context): Pacer {
       await delay(POLL_MS);
       return 0;
     }
+    turns.sort((a, b) => a.lastAtMs - b.lastAtMs);
     await within(WAVE_MS, Promise.all(turns.splice(0, size).map(({ run }) => run())));
     size = Math.min(MAX_WAVE, size + 1);
     return 0;
@@ -52,13 +59,18 @@ export function startPacer(context: Context): Pacer {
   const loop = startLoop(admitWave, () => POLL_MS);
 
   return {
-    inTurn: (begin) =>
+    inTurn: (name, begin) =>
       new Promise((resolve, reject) => {
         const skip = (): void => reject(new WpmirrorError('closed', 'Skipped: this process is stopping.'));
         if (stopped) return skip();
-        turns.push({ run: () => begin().then(resolve, reject), skip });
+        const run = (): Promise<void> => {
+          begunAtMs.set(name, performance.now());
+          return begin().then(resolve, reject);
+        };
+        turns.push({ lastAtMs: begunAtMs.get(name) ?? 0, run, skip });
         loop.wake();
       }),
+    hasBegun: (name) => begunAtMs.has(name),
     stop() {
       stopped = true;
       for (const { skip } of turns.splice(0)) skip();

@@ -22,6 +22,7 @@ async function fleetThatIsBehind() {
 test('no site begins while a check waits for a worker', async () => {
   const { sql, pacer } = await fleetThatIsBehind();
   const unclaimedAtStart = pacer.inTurn(
+    'site-1',
     async () => (await sql`select from wpmirror.list_steps where claim is null`).count,
   );
   await sql`select pg_sleep(0.6)`;
@@ -32,17 +33,28 @@ test('no site begins while a check waits for a worker', async () => {
 test('a site that is paused, hangs or fails holds up no other', async () => {
   const { sql, pacer } = await fleetThatIsBehind();
   await sql`update wpmirror.sites set paused_until = now() + interval '1 h' where name = 'site-0'`;
-  void pacer.inTurn(() => new Promise(() => {}));
-  await expect(pacer.inTurn(() => Promise.reject(new Error('Its own.')))).rejects.toThrow('Its own.');
+  void pacer.inTurn('site-1', () => new Promise(() => {}));
+  await expect(pacer.inTurn('site-1', () => Promise.reject(new Error('Its own.')))).rejects.toThrow('Its own.');
   const stillRecent = await pacer.inTurn(
+    'site-1',
     async () => (await sql`select from wpmirror.list_steps where due_at > now() - interval '10 s'`).count,
   );
   expect(stillRecent).toBe(1);
 });
 
+test('the site whose last turn is longest ago goes first, and before it one that has had none', async () => {
+  const { sql, pacer } = await fleetThatIsBehind();
+  await sql`update wpmirror.list_steps set claim = gen_random_uuid()`;
+  const begun = [];
+  const ask = (name) => pacer.inTurn(name, async () => begun.push(name));
+  for (const name of ['early', 'late']) await ask(name);
+  await Promise.all(['late', 'early', 'new'].map(ask));
+  expect(begun).toEqual(['early', 'late', 'new', 'early', 'late']);
+});
+
 test('sites that still wait when it stops never begin', async () => {
   const { pacer } = await fleetThatIsBehind();
-  const waiting = pacer.inTurn(async () => 'Begun.').catch((error) => error.code);
+  const waiting = pacer.inTurn('site-1', async () => 'Begun.').catch((error) => error.code);
   await pacer.stop();
   expect(await waiting).toBe('closed');
 });
