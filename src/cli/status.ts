@@ -2,8 +2,7 @@ import { formatDuration } from '../base/duration.ts';
 import { plainText } from '../base/errors.ts';
 import { runnable } from '../base/runnable.ts';
 import { endpointStatuses } from '../control/notify.ts';
-import { siteStatus } from '../control/status.ts';
-import { liveProcesses } from '../db/processes.ts';
+import { siteStatuses } from '../control/status.ts';
 import { allSites } from '../db/sites.ts';
 import type { SiteStatus } from '../rules/site-status.ts';
 import { describeEndpoints } from './describe-endpoints.ts';
@@ -41,8 +40,7 @@ function describe(site: SiteStatus): string {
 
 export function status(flags: { config?: string; json?: boolean }): Promise<number> {
   return withDatabase(flags, async ({ sql }, settings) => {
-    const processes = await liveProcesses(sql);
-    const sites = await Promise.all((await allSites(sql)).map((row) => siteStatus(sql, row, processes)));
+    const sites = (await siteStatuses(sql, await allSites(sql))).map(({ status }) => status);
     const notify = await endpointStatuses(
       sql,
       settings.notify,

@@ -1,16 +1,19 @@
 import { runnable } from '../base/runnable.ts';
-import type { Queryable } from '../db/connect.ts';
+import type { Queryable, Sql } from '../db/connect.ts';
 import { gapsOf } from '../db/gaps.ts';
 import type { List } from '../db/lists.ts';
 import { type LiveProcess, liveProcesses } from '../db/processes.ts';
 import { countReaderLists, listsToShow } from '../db/reader-lists.ts';
 import { resourcesOf } from '../db/resources.ts';
-import { findSite, type SiteRow } from '../db/sites.ts';
+import { allSites, findSite, type SiteRow } from '../db/sites.ts';
 import { entityCounts, itemFailures } from '../db/status.ts';
 import type { EntityStateName } from '../rules/entity.ts';
 import { isoOrNull, type ListInfo } from '../rules/list-info.ts';
+import { chunk } from '../rules/pace.ts';
 import type { SiteStatus } from '../rules/site-status.ts';
 import type { Context, Site } from '../runtime/context.ts';
+
+const SITES_AT_ONCE = 20;
 
 /** A list whose site is failing waits for it, and says so. A pause that the site asked for is no error. */
 export function listInfo(list: List, resource: string, site: SiteRow): ListInfo {
@@ -125,17 +128,27 @@ export async function siteStatus(sql: Queryable, row: SiteRow, processes: LivePr
   return { ...status, health: healthOf(row, status, isWorking) };
 }
 
+export type RowAndStatus = { row: SiteRow; status: SiteStatus };
+
+/** On one connection, so that a fleet neither takes them all from the workers nor waits for one again for each site. */
+export function siteStatuses(sql: Sql, rows: SiteRow[]): Promise<RowAndStatus[]> {
+  return sql.begin('read only', async (tx) => {
+    const processes = await liveProcesses(tx);
+    const statuses: RowAndStatus[] = [];
+    for (const some of chunk(rows, SITES_AT_ONCE)) {
+      const reads = some.map(async (row) => ({ row, status: await siteStatus(tx, row, processes) }));
+      statuses.push(...(await Promise.all(reads)));
+    }
+    return statuses;
+  });
+}
+
 /** The status of this process's sites, or of one of them. */
-export async function configuredStatuses(
-  { sql, sites }: Context,
-  only?: Site,
-): Promise<{ row: SiteRow; status: SiteStatus }[]> {
-  const processes = await liveProcesses(sql);
-  const statuses = [];
-  // One after another, so that many sites do not take every connection from the workers.
-  for (const site of only ? [only] : sites.values()) {
-    const row = await findSite(sql, site.name);
-    if (row) statuses.push({ row, status: await siteStatus(sql, row, processes) });
-  }
-  return statuses;
+export async function configuredStatuses({ sql, sites }: Context, only?: Site): Promise<RowAndStatus[]> {
+  const stored = only ? [await findSite(sql, only.name)] : await allSites(sql);
+  const byName = new Map(stored.map((row) => [row?.name, row]));
+  return siteStatuses(
+    sql,
+    [...sites.keys()].flatMap((name) => byName.get(name) ?? []),
+  );
 }

@@ -23,11 +23,16 @@ export async function addCounts(sql: Queryable, siteId: number, counts: Counts):
     on conflict (site_id, minute) do update set requests = old.requests + excluded.requests, changes = old.changes + excluded.changes`;
 }
 
+/** The totals of those sites that have any. */
+export async function readCountsOf(sql: Queryable, siteIds: number[]): Promise<Map<number, Counts>> {
+  const rows = await sql<{ siteId: number; counts: Counts }[]>`
+    select site_id, json_object_agg(name, value) as counts from wpmirror.counters
+    where site_id = any(${siteIds}::int[]) group by site_id`;
+  return new Map(rows.map(({ siteId, counts }) => [siteId, counts]));
+}
+
 export async function readCounts(sql: Queryable, siteId: number): Promise<Counts> {
-  const rows = await sql<
-    { name: string; value: number }[]
-  >`select name, value from wpmirror.counters where site_id = ${siteId}`;
-  return Object.fromEntries(rows.map((row) => [row.name, row.value]));
+  return (await readCountsOf(sql, [siteId])).get(siteId) ?? {};
 }
 
 /** The last hour, a row per minute, the oldest first. */

@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, type Metric, Registry } from 'prom-client';
 import { within } from '../base/deadline.ts';
 import { configuredStatuses } from '../control/status.ts';
-import { type Counts, readCounts } from '../db/counters.ts';
+import { type Counts, readCountsOf } from '../db/counters.ts';
 import { liveProcesses } from '../db/processes.ts';
 import { queueDepths } from '../queues/queues.ts';
 import { type Context, siteNamed } from '../runtime/context.ts';
@@ -65,9 +65,14 @@ async function collect(context: Context): Promise<Registry> {
   const up = gauge('wpmirror_site_up', '0 while the site is down or has asked for a pause', ['site']);
   const jobs = gauge('wpmirror_queue_jobs', 'Jobs in the queue', ['queue', 'state']);
   const processes = gauge('wpmirror_processes', 'Live processes by role', ['role']);
-  const counts: [string, Counts][] = [];
+  const statuses = await configuredStatuses(context);
+  const totals = await readCountsOf(
+    context.sql,
+    statuses.map(({ row }) => row.id),
+  );
+  const counts = statuses.map(({ row }): [string, Counts] => [row.name, totals.get(row.id) ?? {}]);
 
-  for (const { row, status } of await configuredStatuses(context)) {
+  for (const { row, status } of statuses) {
     const site = row.name;
     up.set({ site }, row.failures === 0 ? 1 : 0);
     gaps.set({ site }, status.gaps.length);
@@ -86,7 +91,6 @@ async function collect(context: Context): Promise<Registry> {
       if (kind !== 'revision')
         for (const [state, count] of Object.entries(byState)) entities.set({ site, resource, state }, count);
     }
-    counts.push([site, await readCounts(context.sql, row.id)]);
   }
   for (const [key, name, help] of COUNTERS) {
     const counter = new Counter({ name, help, labelNames: ['site'], registers: [registry] });

@@ -1,9 +1,12 @@
 import { expect, test } from 'vitest';
+import { configuredStatuses } from '../../src/control/status.ts';
 import { pruneChanges } from '../../src/db/change-log.ts';
 import * as schemas from '../../src/server/api/schemas.ts';
 import { serve } from '../../src/server/app.ts';
 import { listen } from '../../src/server/listen.ts';
 import { asksFor, failWith, idsOf, untilIds } from '../collections/support.ts';
+import { startEngine, startFake } from '../support/engine.ts';
+import { createServices } from '../support/services.ts';
 import { waitFor } from '../support/wait.ts';
 import { openEvents, pluginMessage, postJson, send, serverOfFake, untilTitle } from './support.ts';
 
@@ -39,6 +42,14 @@ test('the OpenAPI document describes every route, and replies are as it says', a
     [schemas.changesPage, await send(`${url}/api/changes`)],
   ])
     expect(schema.parse(reply.body)).toEqual(reply.body);
+});
+
+test('the overview gives every site of a fleet once, in the order of the config', async () => {
+  const [wp, services] = await Promise.all([startFake(), createServices()]);
+  const names = Array.from({ length: 45 }, (_, n) => `site-${45 - n}`);
+  const sites = Object.fromEntries(names.map((name) => [name, { url: wp.url }]));
+  const { context } = await startEngine(services, sites, { roles: [] });
+  expect((await configuredStatuses(context)).map(({ status }) => status.name)).toEqual(names);
 });
 
 test('bad input is a 4xx that names it', async () => {

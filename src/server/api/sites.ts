@@ -1,9 +1,9 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { WpmirrorError } from '../../base/errors.ts';
 import { createSite } from '../../collections/site.ts';
 import { storedSiteSource } from '../../collections/stored/site.ts';
 import { retrySite } from '../../control/retry.ts';
-import { configuredStatuses } from '../../control/status.ts';
+import { configuredStatuses, type RowAndStatus } from '../../control/status.ts';
 import { readActivity } from '../../db/counters.ts';
 import type { Item } from '../../rules/item.ts';
 import { type Context, siteNamed } from '../../runtime/context.ts';
@@ -13,7 +13,7 @@ import { activity, item, replies, siteParams, siteStatus, waitOptions, wholeNumb
 const itemParams = siteParams.extend({ resource: z.string(), id: wholeNumber() });
 
 export function siteRoutes(api: Api, context: Context): void {
-  async function statusOf(name: string): Promise<Awaited<ReturnType<typeof configuredStatuses>>[number]> {
+  async function statusOf(name: string): Promise<RowAndStatus> {
     const [found] = await configuredStatuses(context, siteNamed(context, name));
     if (!found) throw new WpmirrorError('unknown_site', `${name} has been forgotten.`);
     return found;
