@@ -2,6 +2,7 @@ import { Pool } from 'undici';
 
 /** As many as the site has PHP workers. */
 const AT_ONCE = 4;
+const AS_A_BROWSER = { 'accept-encoding': 'gzip, deflate, br' };
 
 /** Sends the requests that `next` gives until it gives none, reads each reply whole, and returns requests a second. */
 export async function requestRate(root: string, next: (n: number) => string | undefined): Promise<number> {
@@ -15,7 +16,7 @@ export async function requestRate(root: string, next: (n: number) => string | un
       const { statusCode, body } = await pool.request({
         method: 'GET',
         path: pathname + path,
-        headers: { 'accept-encoding': 'gzip' },
+        headers: AS_A_BROWSER,
       });
       await body.arrayBuffer();
       if (statusCode !== 200) throw new Error(`${root}${path} answered ${statusCode}.`);

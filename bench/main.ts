@@ -13,7 +13,7 @@ import { startServices } from './services.ts';
 import { large, local, remote } from './syncing.ts';
 import { webhooks } from './webhooks.ts';
 
-// npm run bench -- [PART…] [--rounds N]. Results go to stdout as Markdown, progress to stderr.
+// npm run bench -- [PART…] [--rounds N] [--embedded]. Results go to stdout as Markdown, progress to stderr.
 
 const LABS = { small: [10_000, 18_101], large: [100_000, 18_102] } as const;
 
@@ -34,19 +34,19 @@ const PARTS: Record<string, (bench: Bench) => Promise<unknown>> = {
 };
 
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '3' } },
+  options: { rounds: { type: 'string', default: '3' }, embedded: { type: 'boolean' } },
   allowPositionals: true,
 });
 const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name)) || !/^[1-9]\d*$/.test(values.rounds)) {
-  console.error(`Usage: npm run bench -- [${Object.keys(PARTS).join('] [')}] [--rounds N]`);
+  console.error(`Usage: npm run bench -- [${Object.keys(PARTS).join('] [')}] [--rounds N] [--embedded]`);
   process.exit(2);
 }
 
 installPeers();
 
 const labs = new Map<string, Lab>();
-const services = await startServices();
+const services = await startServices({ embedded: values.embedded });
 const lab: Bench['lab'] = (size) =>
   labs.get(size) ?? (labs.set(size, startLab(LABS[size][0], LABS[size][1])).get(size) as Lab);
 const stop = async (): Promise<void> => {

@@ -8,7 +8,9 @@ import { type Bench, median, start, WPMIRROR } from './measure.ts';
 import { prepareCopies } from './replica-copies.ts';
 import { printTable, printTarget } from './report.ts';
 
-const SECONDS = 3;
+const SECONDS = 5;
+/** A server that has just started reaches its pace after about 9 s, as V8 compiles its code. */
+const WARMING_SECONDS = 10;
 /** A prime, so that stepping by it visits every slug before any comes twice. */
 const STRIDE = 7919;
 
@@ -50,11 +52,17 @@ const crawl: Paths =
     const page = n * rounds + round;
     return page * 100 < slugs.length ? anew(`/wp/v2/posts?_embed&per_page=100&page=${page + 1}`) : undefined;
   };
-const bySlug: Paths = ({ slugs }) => during(SECONDS, (n) => anew(`/wp/v2/posts?slug=${nth(slugs, n * STRIDE)}`));
+const bySlug: Paths =
+  ({ slugs }) =>
+  (n) =>
+    anew(`/wp/v2/posts?slug=${nth(slugs, n * STRIDE)}`);
 const inCategory = ({ categories }: Target, n: number): string => `/wp/v2/posts?categories=${nth(categories, n)}`;
-const byCategory: Paths = (target) => during(SECONDS, (n) => anew(inCategory(target, n)));
-const byCategoryAgain: Paths = (target) => during(SECONDS, (n) => inCategory(target, n));
-const search: Paths = ({ words }) => during(SECONDS, (n) => anew(`/wp/v2/posts?search=${nth(words, n)}`));
+const byCategory: Paths = (target) => (n) => anew(inCategory(target, n));
+const byCategoryAgain: Paths = (target) => (n) => inCategory(target, n);
+const search: Paths =
+  ({ words }) =>
+  (n) =>
+    anew(`/wp/v2/posts?search=${nth(words, n)}`);
 
 /** `atLeast` is the target for the ratio to WordPress. Lookups are measured at 100,000 posts too. */
 const LOADS = [
@@ -67,11 +75,12 @@ const LOADS = [
 
 /** The median rate of each target. They take turns, after a first turn that warms them up and does not count. */
 async function rates(rounds: number, paths: Paths, targets: Target[]): Promise<number[]> {
-  for (const target of targets) await requestRate(target.root, during(SECONDS, paths(target, rounds, rounds)));
+  const seconds = paths === crawl ? Number.POSITIVE_INFINITY : SECONDS;
+  for (const target of targets) await requestRate(target.root, during(WARMING_SECONDS, paths(target, rounds, rounds)));
   const samples = targets.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
     for (const [n, target] of targets.entries())
-      samples[n]?.push(await requestRate(target.root, paths(target, round, rounds)));
+      samples[n]?.push(await requestRate(target.root, during(seconds, paths(target, round, rounds))));
   }
   return samples.map(median);
 }

@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import postgres from 'postgres';
-import { joinEmbedded } from '../src/db/embedded/server.ts';
 import { startRedis } from '../test/support/redis.ts';
 import { cpuSeconds, pidIn } from './cpu.ts';
+import { type PostgresOptions, startPostgres } from './postgres.ts';
 
 export type Environment = { DATABASE_URL: string; REDIS_URL: string };
 
@@ -17,10 +17,10 @@ export type Services = {
   stop: () => Promise<void>;
 };
 
-/** A Postgres with its default settings, `fsync` too, and a Redis. */
-export async function startServices(): Promise<Services> {
+export async function startServices(options: PostgresOptions = {}): Promise<Services> {
   const folder = mkdtempSync(join(tmpdir(), 'wpmirror-bench-services-'));
-  const [server, redis] = await Promise.all([joinEmbedded(folder), startRedis()]);
+  const server = await startPostgres(folder, options);
+  const redis = await startRedis();
   const admin = postgres(server.url, { max: 1, onnotice() {} });
   return {
     folder,

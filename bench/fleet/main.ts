@@ -13,7 +13,7 @@ import { cpuSeconds } from '../cpu.ts';
 import { median, WPMIRROR } from '../measure.ts';
 import { printTable, printTarget } from '../report.ts';
 import { startServices } from '../services.ts';
-import { enableProfile, printProfile } from './profile.ts';
+import { PROFILE_SETTINGS, printProfile } from './profile.ts';
 import { startFleet } from './sites.ts';
 import { machineCpuSeconds, peakMbOf } from './usage.ts';
 import { type Phase, watchFirstSync, watchSchedule } from './watch.ts';
@@ -41,9 +41,11 @@ if (!(count >= 3 && everySeconds > 0 && ['redis', 'postgres'].includes(values.qu
   process.exit(2);
 }
 
-const [services, fleet] = await Promise.all([startServices(), startFleet(count)]);
+const [services, fleet] = await Promise.all([
+  startServices({ settings: values.profile ? PROFILE_SETTINGS : [] }),
+  startFleet(count),
+]);
 const { DATABASE_URL, REDIS_URL } = await services.fresh();
-if (values.profile) await enableProfile(DATABASE_URL, services.folder);
 const sites = [...fleet.all].map(([name, { url, username, password }]) => [
   name,
   { url, auth: { username, password }, every: values.every, resources: values.only?.split(',') },
@@ -63,7 +65,7 @@ const workers = ROLES.map((role) => {
   });
   return { child, pid: child.pid as number, exited: once(child, 'exit') };
 });
-const sql = postgres(DATABASE_URL, { max: 1 });
+const sql = postgres(DATABASE_URL, { max: 1, onnotice() {} });
 
 async function stop(): Promise<void> {
   for (const { child } of workers) child.kill();

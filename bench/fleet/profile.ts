@@ -1,24 +1,12 @@
-import { appendFileSync } from 'node:fs';
-import { join } from 'node:path';
-import postgres from 'postgres';
+import type postgres from 'postgres';
 import { formatCount } from '../../src/cli/format.ts';
-import { startCluster, stopCluster } from '../../src/db/embedded/cluster.ts';
 import { printTable } from '../report.ts';
 
-/** Restarts the bench's Postgres with `pg_stat_statements`. */
-export async function enableProfile(url: string, folder: string): Promise<void> {
-  const sql = postgres(url, { max: 1 });
-  await sql`alter system set shared_preload_libraries = 'pg_stat_statements'`;
-  await sql`create extension pg_stat_statements`;
-  await sql.end();
-  const [cluster, log] = [join(folder, 'postgres'), join(folder, 'postgres.log')];
-  await stopCluster(cluster, log);
-  appendFileSync(join(cluster, 'postgresql.conf'), 'pg_stat_statements.track_planning = on\n');
-  await startCluster(cluster, Number(new URL(url).port), log);
-}
+export const PROFILE_SETTINGS = ['shared_preload_libraries=pg_stat_statements', 'pg_stat_statements.track_planning=on'];
 
 /** Prints the statements that took longest since the last call. */
 export async function printProfile(sql: postgres.Sql, title: string): Promise<void> {
+  await sql`create extension if not exists pg_stat_statements`;
   const rows = await sql`
     select left(trim(regexp_replace(query, '\\s+', ' ', 'g')), 110) as text, calls::int, total_exec_time as ms,
            plans::int, total_plan_time as planning,
