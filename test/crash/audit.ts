@@ -76,7 +76,7 @@ export async function startAudit(databaseUrl: string, site) {
   });
 
   return {
-    /** Throws unless the mirror equals the site, with nothing being fetched or still owed. */
+    /** Throws unless the mirror has the site's version of each post, with nothing being fetched or still owed. */
     async expectSettled() {
       // This process also relays the workers' connections, and printing a long difference would hold them up.
       const owed = await sql`select id, state, error from wpmirror.entity_state where state <> 'cached' limit 3`;
@@ -85,11 +85,10 @@ export async function startAudit(databaseUrl: string, site) {
       const stale = await sql`select from wpmirror.list_steps where claim is not null and lease_until < now()`;
       expect(stale.count, 'abandoned steps').toBe(0);
       const titles = await sql`select id, title from wpmirror.content order by id`;
-      const differing = titles.filter(({ id, title }) => site.wp.render('posts', id)?.title.raw !== title);
-      expect(differing.slice(0, 3)).toEqual([]);
       expect(titles.count, 'posts').toBe(site.wp.ids('posts').length);
-      await expectExact(sql, site.wp);
+      expect(titles.find(({ id, title }) => site.wp.render('posts', id)?.title.raw !== title)).toBeUndefined();
     },
+    expectExact: () => expectExact(sql, site.wp),
     /** Checks all that was ever written, and returns how many writes that was. */
     async expectSoundHistory() {
       watching = false;

@@ -81,7 +81,12 @@ export async function deploy({ backend, seed, workerCount, pooledCount, withEmbe
   /** Waits until every mirror is exact, and returns how long that took. */
   async function untilExact(timeoutMs: number) {
     const startMs = Date.now();
-    const isExact = () => Promise.all(audits.map((each) => each.expectSettled()));
+    // Comparing bodies stalls this process, which is also the site and the relays. So it waits until no mirror has work.
+    async function isExact() {
+      for (const audit of audits) await audit.expectSettled();
+      for (const audit of audits) await audit.expectExact();
+      return true;
+    }
     await waitFor(isExact, { timeoutMs, what: 'the mirror to be exact' });
     return Date.now() - startMs;
   }
