@@ -1,3 +1,5 @@
+import { UnreadString } from './exact-json.ts';
+
 /** `true` keeps a whole value. */
 type Tree = Map<string, Tree | true>;
 
@@ -20,7 +22,7 @@ function treeOf(fields: string[]): Tree {
 
 /** PHP writes an array whose keys count from 0 as a list, and so an empty one too. */
 function keep(value: unknown, tree: Tree | true): unknown {
-  if (tree === true || typeof value !== 'object' || value === null) return value;
+  if (tree === true || typeof value !== 'object' || value === null || value instanceof UnreadString) return value;
   const kept = Object.entries(value).flatMap(([key, inner]): [string, unknown][] => {
     const branch = tree.get(key);
     return branch ? [[key, keep(inner, branch)]] : [];
