@@ -121,3 +121,14 @@ describe.each(TRANSPORTS)('items, by %s', (via) => {
     expect(await refreshing).toMatchObject({ totalItems: 619 });
   });
 });
+
+test('more bodies than one statement takes are all loaded, and each is counted once', async () => {
+  const { wp, blog } = await readerOfFake({ posts: 1100 });
+  wp.clock.advance(10_000);
+  const list = await blog.collection('posts', {}, { complete: true, metadataOnly: true });
+  await list.refresh();
+  const ids = countDown(1100, 1);
+  await expect(list.loadBodies([...ids, 5000])).rejects.toThrow('Item 5000 is not in the list');
+  expect(await list.loadBodies([...ids, 1100], { timeoutMs: 90_000 })).toEqual({ fetched: 1100, failed: 0 });
+  expect(new Set(statesOf(await list.items()))).toEqual(new Set(['cached']));
+});

@@ -11,7 +11,7 @@ import { type ListOptions, openList } from '../../runtime/open-list.ts';
 import type { ListHead, ListSource, ListWindow } from '../source.ts';
 import type { ItemsOptions, WaitOptions } from '../types.ts';
 import { createWaiter, guarded, nudgesOn, readableSite, type Waiter } from './access.ts';
-import { fetchNow, type Target } from './bodies.ts';
+import { fetchNow, inParts, type Target } from './bodies.ts';
 import { loadNextPage, refresh } from './paging.ts';
 
 const EVERYTHING = 2 ** 31;
@@ -80,10 +80,16 @@ export async function storedListSource(target: Target, options: ListOptions): Pr
   }
 
   async function requireInList(ids: number[]): Promise<void> {
-    const held = await heldByList(sql, (await current()).id, ids);
-    const stranger = ids.find((each) => !held.has(each));
-    if (stranger)
-      throw new WpmirrorError('bad_argument', `Item ${stranger} is not in the list ${first.key}: read it with item().`);
+    const { id } = await current();
+    for (const part of inParts(ids)) {
+      const held = await heldByList(sql, id, part);
+      const stranger = part.find((each) => !held.has(each));
+      if (stranger)
+        throw new WpmirrorError(
+          'bad_argument',
+          `Item ${stranger} is not in the list ${first.key}: read it with item().`,
+        );
+    }
   }
 
   const nudges = nudgesOn(
