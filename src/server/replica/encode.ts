@@ -24,7 +24,7 @@ export type Encoded = { headers: Headers & { etag: string }; bytes: Buffer };
 /** The best compression that an `Accept-Encoding` header allows, if any. */
 export function codingFor(accepted = ''): Coding | undefined {
   const offers = accepted.toLowerCase().replace(/\s/g, '').split(',');
-  const names = offers.map((offer) => offer.replace(/;q=(1|0\.\d*[1-9])[\d.]*$/, ''));
+  const names = offers.map((offer) => offer.replace(/;q=(1|0\.0*[1-9]).*/, ''));
   return (Object.keys(CODINGS) as Coding[]).find((coding) => names.includes(coding));
 }
 
