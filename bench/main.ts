@@ -34,7 +34,7 @@ const PARTS: Record<string, (bench: Bench) => Promise<unknown>> = {
 };
 
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '3' }, embedded: { type: 'boolean' } },
+  options: { rounds: { type: 'string', default: '3' }, embedded: { type: 'boolean', default: false } },
   allowPositionals: true,
 });
 const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS);
@@ -59,7 +59,8 @@ console.log(
   `${cpus().length} cores (${cpus()[0]?.model}), ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`,
 );
 try {
-  for (const name of chosen) await PARTS[name]?.({ services, rounds: Number(values.rounds), lab });
+  for (const name of chosen)
+    await PARTS[name]?.({ services, rounds: Number(values.rounds), embedded: values.embedded, lab });
 } finally {
   await stop();
 }

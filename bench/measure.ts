@@ -10,7 +10,7 @@ const pathTo = (relative: string): string => fileURLToPath(new URL(relative, imp
 export const WPMIRROR = pathTo('../dist/cli/main.js');
 export const CRAWL = pathTo('peers/crawl.cjs');
 
-export type Bench = { services: Services; rounds: number; lab: (size: 'small' | 'large') => Lab };
+export type Bench = { services: Services; rounds: number; embedded: boolean; lab: (size: 'small' | 'large') => Lab };
 type ProcessCost = { peakMb: number; nodeCpu: number; fetched: number };
 export type Sample = SiteCost & ProcessCost & { seconds: number; postgresCpu: number };
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chownSync, existsSync, readdirSync } from 'node:fs';
+import { chownSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { joinEmbedded } from '../src/db/embedded/server.ts';
 import { freePort } from '../test/support/wait.ts';
@@ -20,7 +20,7 @@ function debianTools(): string {
 }
 
 /**
- * A new server under `folder`, with its default settings, `fsync` too. Debian's is built as providers build theirs.
+ * Starts the server under `folder`, or a new one, with its default settings, `fsync` too. Debian's is built as providers build theirs.
  * The embedded one is built for size, and without lz4.
  */
 export async function startPostgres(folder: string, { embedded, settings = [] }: PostgresOptions): Promise<Postgres> {
@@ -28,8 +28,10 @@ export async function startPostgres(folder: string, { embedded, settings = [] }:
   const [tools, port] = [debianTools(), await freePort()];
   const run = (tool: string, ...args: string[]): void =>
     void execFileSync(join(tools, tool), ['-D', join(folder, 'postgres'), ...args], { ...ACCOUNT, cwd: folder });
+  mkdirSync(folder, { recursive: true });
   if (ACCOUNT) chownSync(folder, ACCOUNT.uid, ACCOUNT.gid);
-  run('initdb', '-U', 'bench', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8');
+  if (!existsSync(join(folder, 'postgres')))
+    run('initdb', '-U', 'bench', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8');
   const options = [`port=${port}`, 'listen_addresses=127.0.0.1', 'unix_socket_directories=', ...settings];
   run('pg_ctl', 'start', '-w', '-l', join(folder, 'postgres.log'), '-o', options.map((each) => `-c ${each}`).join(' '));
   return { url: `postgres://bench@127.0.0.1:${port}/postgres`, leave: async () => run('pg_ctl', 'stop', '-m', 'fast') };

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
 import postgres from 'postgres';
-import { joinEmbedded } from '../src/db/embedded/server.ts';
 import type { Lab } from './lab.ts';
 import { type Bench, measure, WPMIRROR } from './measure.ts';
+import { startPostgres } from './postgres.ts';
 
 /** The URLs of two databases that each hold the site `lab`. */
 export type Copies = { small: string; large: string; stop: () => Promise<void> };
@@ -28,7 +28,10 @@ function digestOfMigrations(): string {
 
 /** They are kept for the next run, in a Postgres with its default settings, until a migration changes. */
 export async function prepareCopies(bench: Bench, lab: Lab): Promise<Copies> {
-  const server = await joinEmbedded(join(tmpdir(), 'wpmirror-bench-replica'));
+  const { embedded } = bench;
+  const server = await startPostgres(join(tmpdir(), `wpmirror-bench-replica${embedded ? '-embedded' : ''}`), {
+    embedded,
+  });
   const urlOf = (name: string): string => server.url.replace(/postgres$/, name);
   async function run(database: string, statement: string): Promise<string[]> {
     const sql = postgres(urlOf(database), { max: 1, onnotice() {} });

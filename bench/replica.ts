@@ -88,12 +88,12 @@ async function rates(rounds: number, paths: Paths, targets: Target[]): Promise<n
 async function pagesRead({ databaseUrl }: Replica, condition: string): Promise<number> {
   const sql = postgres(databaseUrl, { max: 1 });
   const [explained] = await sql
-    .unsafe(`explain (analyze, buffers, serialize, format json)
+    .unsafe(`explain (analyze, buffers, format json)
     select title, data #>> '{content,rendered}' from wpmirror.posts
     where site = 'lab' and status = 'publish' and not protected and ${condition}`)
     .finally(() => sql.end());
-  const { Plan: plan, Serialization: sent } = (explained as postgres.Row)['QUERY PLAN'][0];
-  return [plan, sent].reduce((sum, each) => sum + each['Shared Hit Blocks'] + each['Shared Read Blocks'], 0);
+  const { Plan: plan } = (explained as postgres.Row)['QUERY PLAN'][0];
+  return plan['Shared Hit Blocks'] + plan['Shared Read Blocks'];
 }
 
 async function printPagesRead(small: Replica): Promise<void> {
