@@ -10,7 +10,7 @@ import type { ChangeRecord, ChangesOptions, MirrorSite } from './collections/typ
 import { fromEnvironment } from './config/environment.ts';
 import { checkConfig, resolveConfig } from './config/resolve.ts';
 import type { Config, SiteConfig } from './config/schema.ts';
-import { createCopies } from './query/copy.ts';
+import { createCopies } from './query/copies.ts';
 import { type Context, siteNamed } from './runtime/context.ts';
 import { openContext } from './runtime/open-context.ts';
 import { openReader } from './runtime/open-reader.ts';

@@ -1,16 +1,7 @@
-import { WpmirrorError } from '../base/errors.ts';
-import type { Sql } from '../db/connect.ts';
-import { createRunner, type Runner } from '../db/query/bounded.ts';
-import {
-  type CopyStamp,
-  hasIcuCollation,
-  type ResourceState,
-  readCopyStamp,
-  readResourceStates,
-} from '../db/query/copy-state.ts';
+import type { Runner } from '../db/query/bounded.ts';
+import { type CopyStamp, hasIcuCollation, type ResourceState, readResourceStates } from '../db/query/copy-state.ts';
 import { loadSiteDocuments } from '../db/site-documents.ts';
 import type { SiteDocuments } from '../rules/site-documents.ts';
-import { notReady } from './rest-error.ts';
 
 const MAX_REMEMBERED = 2000;
 const MAX_KEY_LENGTH = 1000;
@@ -31,9 +22,6 @@ export type Copy = CopyStamp & {
   /** Keeps a result, such as a total, for as long as this state lasts. */
   remember: <T>(key: string, read: () => Promise<T>) => Promise<T>;
 };
-
-/** Gives a site's copy as it is now: never as it was before the call. */
-export type Copies = (siteName: string) => Promise<Copy>;
 
 function createMemory(): Copy['remember'] {
   const known = new Map<string, Promise<unknown>>();
@@ -56,54 +44,20 @@ const isQueryable = ({ offered, description }: Resource): boolean =>
 const isSettled = (copy: Copy): boolean =>
   copy.resources.every((each) => each.synced || each.withheld || each.listId === null);
 
-/** A site that is `configured` and not stored is still to come. */
-export function createCopies(sql: Sql, configured: Pick<Set<string>, 'has'>): Copies {
-  const runner = createRunner(sql);
-  let serial = 0;
-  const latest = new Map<string, Copy>();
-  const reads = new Map<string, { running: Promise<Copy>; next?: Promise<Copy> }>();
+export const stillHolds = (copy: Copy, stamp: CopyStamp): boolean =>
+  Object.entries(stamp).every(([key, value]) => copy[key as keyof CopyStamp] === value) && isSettled(copy);
 
-  async function read(name: string): Promise<Copy> {
-    const stamp = await readCopyStamp(sql, name);
-    if (!stamp) {
-      latest.delete(name);
-      if (configured.has(name)) throw notReady(`The first sync of ${name} has not begun: try again.`);
-      throw new WpmirrorError('unknown_site', `The database holds no site named "${name}": sync it first.`);
-    }
-    const known = latest.get(name);
-    const isSame = (key: string): boolean => known?.[key as keyof CopyStamp] === stamp[key as keyof CopyStamp];
-    if (known && Object.keys(stamp).every(isSame) && isSettled(known)) return known;
-
-    const synced = (known?.resources ?? []).flatMap((each) => (each.synced ? [each.listId as number] : []));
-    const [states, documents, hasIcu] = await Promise.all([
-      readResourceStates(sql, stamp.id, synced),
-      isSame('documentsDigest') ? known?.documents : loadSiteDocuments(sql, stamp.id),
-      known?.hasIcu ?? hasIcuCollation(sql),
-    ]);
-    const copy = {
-      ...stamp,
-      name,
-      serial: ++serial,
-      runner,
-      hasIcu,
-      documents,
-      resources: states.filter(isQueryable),
-      remember: createMemory(),
-    };
-    latest.set(name, copy);
-    return copy;
-  }
-
-  // A read that is under way may have missed a change, so those who come during it share the next one.
-  return function copyOf(name): Promise<Copy> {
-    const current = reads.get(name);
-    if (current) {
-      const again = (): Promise<Copy> => reads.get(name)?.running ?? copyOf(name);
-      current.next ??= current.running.then(again, again);
-      return current.next;
-    }
-    const running = read(name).finally(() => reads.delete(name));
-    reads.set(name, { running });
-    return running;
-  };
+/** Takes from the `earlier` state what cannot have changed. */
+export async function loadCopy(
+  head: CopyStamp & Pick<Copy, 'name' | 'serial' | 'runner'>,
+  earlier: Copy | undefined,
+): Promise<Copy> {
+  const { sql } = head.runner;
+  const synced = (earlier?.resources ?? []).flatMap((each) => (each.synced ? [each.listId as number] : []));
+  const [states, documents, hasIcu] = await Promise.all([
+    readResourceStates(sql, head.id, synced),
+    earlier?.documentsDigest === head.documentsDigest ? earlier.documents : loadSiteDocuments(sql, head.id),
+    earlier?.hasIcu ?? hasIcuCollation(sql),
+  ]);
+  return { ...head, hasIcu, documents, resources: states.filter(isQueryable), remember: createMemory() };
 }

@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import fastifyStatic from '@fastify/static';
 import Fastify from 'fastify';
 import { SHORT_SECRET_FIX, shortSecrets } from '../config/short-secrets.ts';
-import { createCopies } from '../query/copy.ts';
+import { createCopies } from '../query/copies.ts';
 import { bullBoardPlugin } from '../queues/bull-board.ts';
 import type { Context } from '../runtime/context.ts';
 import { guardAccess } from './access.ts';

@@ -37,7 +37,8 @@ test('compresses, and answers 304 until the page or its total changes', async ()
 });
 
 test('every compression that a caller accepts gives the same body, small or large', async () => {
-  const { root } = await replicaOfFake({ posts: 100, ...only('posts') });
+  const fill = (wp) => wp.edit('posts', 50, { content: 'A long text. '.repeat(20_000) });
+  const { root } = await replicaOfFake({ posts: 100, fill, ...only('posts') });
   const codings = {
     'gzip, deflate, br': 'br',
     'GZIP; q=0.5, br;q=0.0': 'gzip',
@@ -48,6 +49,7 @@ test('every compression that a caller accepts gives the same body, small or larg
     const url = `${root}/wp/v2/posts?per_page=${perPage}`;
     const plain = await send(url);
     expect(plain.body).toHaveLength(perPage);
+    expect(JSON.stringify(plain.body).length > 200_000).toBe(perPage === 100);
     for (const [accepted, coding] of Object.entries(codings)) {
       const reply = await fetch(url, { headers: { 'accept-encoding': accepted } });
       expect(reply.headers.get('content-encoding'), accepted).toBe(coding);
@@ -160,7 +162,12 @@ test("a plugin's long number keeps its digits", async () => {
 
 test('a reply is reused only for its own host, and only until the copy changes', async () => {
   const { wp, root, sync, sql } = await replicaOfFake(only('posts'));
-  const read = async (host = 'localhost') => (await send(`${root}/wp/v2/posts/1`, { headers: { host } })).body;
+  const ask = async (host) => (await send(`${root}/wp/v2/posts/1`, { headers: { host } })).body;
+  async function read(host = 'localhost') {
+    const first = await ask(host);
+    expect([await ask(host), await ask(host)]).toEqual([first, first]);
+    return first;
+  }
   expect((await read())._links.self[0].href).toContain('//localhost/');
   expect((await read('127.0.0.1'))._links.self[0].href).toContain('//127.0.0.1/');
   wp.edit('posts', 1, { title: 'Edited' });

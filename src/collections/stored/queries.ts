@@ -1,7 +1,7 @@
 import { WpmirrorError } from '../../base/errors.ts';
 import { readStoredItem } from '../../db/read-items.ts';
 import { resourcesOf } from '../../db/resources.ts';
-import type { Copies } from '../../query/copy.ts';
+import type { Copies } from '../../query/copies.ts';
 import { findInCopy, queryCopy, resourceNamed } from '../../query/library.ts';
 import { toItem } from '../../rules/item.ts';
 import type { ReadContext } from '../../runtime/open-reader.ts';
@@ -11,8 +11,8 @@ import { guarded, nudgesOn } from './access.ts';
 
 export function storedQuerySource(context: ReadContext, copies: Copies, name: string): QuerySource {
   return {
-    query: (resource, query) => guarded(context, async () => queryCopy(await copies(name), resource, query)),
-    byPath: (path, query) => guarded(context, async () => findInCopy(await copies(name), path, query)),
+    query: (resource, query) => guarded(context, () => copies(name, (copy) => queryCopy(copy, resource, query))),
+    byPath: (path, query) => guarded(context, () => copies(name, (copy) => findInCopy(copy, path, query))),
   };
 }
 
@@ -31,7 +31,7 @@ export function readOnlySiteSource(context: ReadContext, copies: Copies, name: s
     openNamedList: refuse,
     item: (resource, id, { fetch }) =>
       guarded(context, async () => {
-        const copy = await copies(name);
+        const copy = await copies(name, async (current) => current);
         const found = resourceNamed(await resourcesOf(context.sql, copy.id), name, resource);
         const stored = await readStoredItem(context.sql, found.id, copy.context, id);
         const item = stored && toItem(stored);

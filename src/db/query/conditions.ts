@@ -1,12 +1,9 @@
-import type { PendingQuery, Row } from 'postgres';
-import type { Queryable } from '../connect.ts';
-import type { Condition, DateField, NumberField, Order, SearchField, WordField } from './selection.ts';
-
-export type Fragment = PendingQuery<Row[]>;
+import type { Condition, DateField, Flag, NumberField, Order, SearchField, WordField } from './selection.ts';
+import type { Bind } from './statement.ts';
 
 // These constants are all the text that reaches a statement. Whatever a caller gives is a parameter.
 
-const COLUMNS: Record<NumberField | DateField | WordField | 'dateGmt', string> = {
+const COLUMNS: Record<NumberField | DateField | WordField | Flag | 'dateGmt', string> = {
   id: 'id',
   author: 'author',
   parent: 'parent',
@@ -24,6 +21,9 @@ const COLUMNS: Record<NumberField | DateField | WordField | 'dateGmt', string> =
   format: `coalesce(data ->> 'format', 'standard')`,
   mimeType: `data ->> 'mime_type'`,
   mimeGroup: `split_part(data ->> 'mime_type', '/', 1)`,
+  sticky: 'sticky',
+  protected: 'protected',
+  unlisted: 'unlisted',
 };
 
 const TEXTS: Record<SearchField, string> = {
@@ -44,53 +44,54 @@ const TEXTS: Record<SearchField, string> = {
 
 const firstLetters = (html: string): string => `left(regexp_replace(left(${html}, 4000), '<[^>]*>|\\s', '', 'g'), 60)`;
 
-function termCondition(sql: Queryable, taxonomy: string, ids: number[], needsAll: boolean): Fragment {
+function termCondition(bind: Bind, taxonomy: string, ids: number[], needsAll: boolean): string {
   if (taxonomy === 'categories' || taxonomy === 'tags')
-    return sql`${sql.unsafe(`${taxonomy} ${needsAll ? '@>' : '&&'}`)} ${ids}::int8[]`;
+    return `${taxonomy} ${needsAll ? '@>' : '&&'} ${bind(ids)}::int8[]`;
   const wanted = (needsAll ? [ids] : ids.map((id) => [id])).map((each) => JSON.stringify({ [taxonomy]: each }));
+  const listed = `terms @> any(${bind(wanted)}::text[]::jsonb[])`;
   // A menu item names its one menu by a number, where every other item has a list.
-  if (taxonomy === 'menus')
-    return sql`(terms @> any(${wanted}::text[]::jsonb[]) or wpmirror.as_bigint(data -> 'menus') = any(${ids}::int8[]))`;
-  return sql`terms @> any(${wanted}::text[]::jsonb[])`;
+  return taxonomy === 'menus'
+    ? `(${listed} or wpmirror.as_bigint(data -> 'menus') = any(${bind(ids)}::int8[]))`
+    : listed;
 }
 
 /** Columns are not qualified, so each refers to the nearest `entities`. The outermost is named `e`. */
-export function conditionSql(sql: Queryable, condition: Condition): Fragment {
-  const each = (inner: Condition): Fragment => conditionSql(sql, inner);
+export function conditionSql(bind: Bind, condition: Condition): string {
+  const each = (inner: Condition): string => conditionSql(bind, inner);
   switch (condition.op) {
     case 'all':
-      return condition.of.length > 0 ? sql`(${sql`and`.join(condition.of.map(each))})` : sql`true`;
+      return `(${condition.of.map(each).join(' and ') || 'true'})`;
     case 'any':
-      return condition.of.length > 0 ? sql`(${sql`or`.join(condition.of.map(each))})` : sql`false`;
+      return `(${condition.of.map(each).join(' or ') || 'false'})`;
     case 'not':
-      return sql`(${each(condition.of)}) is not true`;
+      return `(${each(condition.of)}) is not true`;
     case 'is':
-      return sql`${sql(condition.flag)}`;
+      return COLUMNS[condition.flag];
     case 'among': {
-      const column = sql.unsafe(COLUMNS[condition.field]);
-      const listed = sql`${column} = any(${condition.values}::int8[])`;
-      return condition.values.includes(0) ? sql`(${listed} or ${column} is null)` : listed;
+      const column = COLUMNS[condition.field];
+      const listed = `${column} = any(${bind(condition.values)}::int8[])`;
+      return condition.values.includes(0) ? `(${listed} or ${column} is null)` : listed;
     }
     case 'oneOf':
-      return sql`${sql.unsafe(COLUMNS[condition.field])} = any(${condition.values}::text[])`;
+      return `${COLUMNS[condition.field]} = any(${bind(condition.values)}::text[])`;
     case 'after':
-      return sql`${sql.unsafe(COLUMNS[condition.field])} > ${condition.value}::text`;
+      return `${COLUMNS[condition.field]} > ${bind(condition.value)}::text`;
     case 'before':
-      return sql`${sql.unsafe(COLUMNS[condition.field])} < ${condition.value}::text`;
+      return `${COLUMNS[condition.field]} < ${bind(condition.value)}::text`;
     case 'anyTerm':
     case 'allTerms':
-      return termCondition(sql, condition.taxonomy, condition.ids, condition.op === 'allTerms');
+      return termCondition(bind, condition.taxonomy, condition.ids, condition.op === 'allTerms');
     case 'matches':
-      return sql`${sql.unsafe(TEXTS[condition.field])} ~ ${condition.pattern}::text`;
+      return `${TEXTS[condition.field]} ~ ${bind(condition.pattern)}::text`;
     case 'excerptIsWritten':
-      return sql`${sql.unsafe(`${firstLetters(TEXTS.excerpt)} <> ${firstLetters(TEXTS.content)}`)}`;
+      return `${firstLetters(TEXTS.excerpt)} <> ${firstLetters(TEXTS.content)}`;
     case 'isTerm':
-      return sql`view_name = 'terms'`;
+      return `view_name = 'terms'`;
     case 'onPost':
     case 'wrotePost':
-      return sql`exists (
-        select from wpmirror.entities where ${condition.op === 'onPost' ? sql`id = e.post` : sql`author = e.id`}
-          and resource_id = any(${condition.resourceIds}::int[]) and live and ${each(condition.where)})`;
+      return `exists (
+        select from wpmirror.entities where ${condition.op === 'onPost' ? 'id = e.post' : 'author = e.id'}
+          and resource_id = any(${bind(condition.resourceIds)}::int[]) and live and ${each(condition.where)})`;
   }
 }
 
@@ -100,15 +101,15 @@ function sortableText(field: SearchField, hasIcu: boolean): string {
   return `lower(coalesce(${text}, '')) collate "${hasIcu ? 'und-x-icu' : 'C'}"`;
 }
 
-export function orderSql(sql: Queryable, order: Order, hasIcu: boolean): Fragment {
+export function orderSql(bind: Bind, order: Order, hasIcu: boolean): string {
   if (order.by === 'rank') {
-    const ranks = order.of.map((each, rank) => sql`when ${conditionSql(sql, each)} then ${rank}::int`);
-    return sql`case ${sql` `.join(ranks)} end`;
+    const ranks = order.of.map((each, rank) => `when ${conditionSql(bind, each)} then ${bind(rank)}::int`);
+    return `case ${ranks.join(' ')} end`;
   }
-  const direction = order.descending ? sql`desc` : sql`asc`;
+  const direction = order.descending ? 'desc' : 'asc';
   if (order.by === 'position')
-    return sql`array_position(${order.values.map(String)}::text[], ${sql(order.field)}::text) ${direction}`;
-  if (order.by === 'post') return sql`coalesce(post, 0) ${direction}`;
+    return `array_position(${bind(order.values.map(String))}::text[], ${COLUMNS[order.field]}::text) ${direction}`;
+  if (order.by === 'post') return `coalesce(post, 0) ${direction}`;
   const key = order.by in TEXTS ? sortableText(order.by as SearchField, hasIcu) : COLUMNS[order.by as NumberField];
-  return sql`${sql.unsafe(key)} ${direction}`;
+  return `${key} ${direction}`;
 }

@@ -2,6 +2,7 @@ import type { SiteContext } from '../../base/settings.ts';
 import { QUICK_ATTEMPTS } from '../../rules/settle.ts';
 import type { Queryable } from '../connect.ts';
 import type { ResourceRow } from '../resources.ts';
+import { SNAPSHOT, type Snapshot } from './snapshot.ts';
 
 export type CopyStamp = {
   id: number;
@@ -25,10 +26,13 @@ export type ResourceState = Pick<ResourceRow, 'id' | 'name' | 'description' | 'a
   everyLanguage: Record<string, string>;
 };
 
-/** Read before every query, so it is kept to one small row, and to lookups by key. */
-export async function readCopyStamp(sql: Queryable, siteName: string): Promise<CopyStamp | undefined> {
-  const [row] = await sql<CopyStamp[]>`
-    select s.id, s.url, s.context, s.time_zone,
+/** Any query may need it, so it is kept to one small row, and to lookups by key. */
+export async function readCopyStamp(
+  sql: Queryable,
+  siteName: string,
+): Promise<(CopyStamp & { snapshot: Snapshot }) | undefined> {
+  const [row] = await sql<(CopyStamp & { snapshot: Snapshot })[]>`
+    select s.id, s.url, s.context, s.time_zone, ${sql.unsafe(SNAPSHOT)} as snapshot,
            (select digest from wpmirror.site_documents where site_id = s.id) as documents_digest,
            concat_ws(' ',
              array(select concat(xmin, ':', (select version from wpmirror.entity_versions where resource_id = r.id))

@@ -3,6 +3,7 @@
 export type NumberField = 'id' | 'author' | 'parent' | 'post' | 'menuOrder' | 'count';
 export type DateField = 'date' | 'modified';
 export type WordField = 'slug' | 'status' | 'type' | 'format' | 'mimeType' | 'mimeGroup' | 'context' | 'path';
+export type Flag = 'sticky' | 'protected' | 'unlisted';
 export type ProseField = 'title' | 'name' | 'description' | 'url';
 export type SearchField =
   ProseField | 'slug' | 'content' | 'excerpt' | 'caption' | 'mediaDescription' | 'file' | 'authorName' | 'authorUrl';
@@ -10,7 +11,7 @@ export type SearchField =
 export type Condition =
   | { op: 'all' | 'any'; of: Condition[] }
   | { op: 'not'; of: Condition }
-  | { op: 'is'; flag: 'sticky' | 'protected' | 'unlisted' }
+  | { op: 'is'; flag: Flag }
   /** A number that an item lacks counts as 0, as it does in WordPress's tables. */
   | { op: 'among'; field: NumberField; values: number[] }
   | { op: 'oneOf'; field: WordField; values: string[] }
@@ -35,7 +36,7 @@ export type Selection = { resourceIds: number[]; where: Condition[]; order: Orde
 export const all = (...of: Condition[]): Condition => ({ op: 'all', of });
 export const any = (...of: Condition[]): Condition => ({ op: 'any', of });
 export const not = (of: Condition): Condition => ({ op: 'not', of });
-export const is = (flag: 'sticky' | 'protected' | 'unlisted'): Condition => ({ op: 'is', flag });
+export const is = (flag: Flag): Condition => ({ op: 'is', flag });
 export const among = (field: NumberField, values: number[]): Condition => ({ op: 'among', field, values });
 export const oneOf = (field: WordField, values: string[]): Condition => ({ op: 'oneOf', field, values });
 

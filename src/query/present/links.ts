@@ -109,11 +109,8 @@ export function writeLinks({ root, copy }: Reading, links: Link[]): Record<strin
   const written: Record<string, object[]> = {};
   for (const { rel, route, attributes, target } of links) {
     const href = root + route;
-    const link = target
-      ? { embeddable: true, href }
-      : hasHints && rel === 'self'
-        ? { href, targetHints: HINTS }
-        : { href };
+    const link: Record<string, unknown> = target ? { embeddable: true, href } : { href };
+    if (hasHints && rel === 'self') link.targetHints = HINTS;
     written[rel] ??= [];
     written[rel].push(attributes ? Object.assign({}, attributes, link) : link);
   }

@@ -1,7 +1,7 @@
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
 import { jsonSchemaTransform, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
-import type { Copies } from '../../query/copy.ts';
+import type { Copies } from '../../query/copies.ts';
 import type { Context } from '../../runtime/context.ts';
 import { changeRoutes } from './changes.ts';
 import { dashboardRoutes } from './dashboard.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { WpmirrorError } from '../../base/errors.ts';
-import type { Copies, Copy } from '../../query/copy.ts';
+import type { Copies } from '../../query/copies.ts';
 import { findInCopy, queryCopy } from '../../query/library.ts';
 import { type Context, siteNamed } from '../../runtime/context.ts';
 import type { Api } from './app.ts';
@@ -17,7 +17,7 @@ const atPath = z.object({ resource: z.string(), id: z.int(), data: z.record(z.st
 export const queryOf = (url: string): string => (url.includes('?') ? url.slice(url.indexOf('?') + 1) : '');
 
 export function queryRoutes(api: Api, context: Context, copies: Copies): void {
-  const copyOf = (site: string): Promise<Copy> => copies(siteNamed(context, site).name);
+  const readCopy: Copies = (site, read) => copies(siteNamed(context, site).name, read);
 
   api.get(
     '/sites/:site/query/:resource',
@@ -28,7 +28,7 @@ export function queryRoutes(api: Api, context: Context, copies: Copies): void {
         response: replies(page),
       },
     },
-    async ({ params, url }) => queryCopy(await copyOf(params.site), params.resource, queryOf(url)),
+    async ({ params, url }) => readCopy(params.site, (copy) => queryCopy(copy, params.resource, queryOf(url))),
   );
 
   api.get(
@@ -44,7 +44,7 @@ export function queryRoutes(api: Api, context: Context, copies: Copies): void {
     async ({ params, query, url }) => {
       const others = new URLSearchParams(queryOf(url));
       others.delete('path');
-      const found = await findInCopy(await copyOf(params.site), query.path, others.toString());
+      const found = await readCopy(params.site, (copy) => findInCopy(copy, query.path, others.toString()));
       if (!found) throw new WpmirrorError('not_found', 'Nothing is published at that path.');
       return found;
     },

@@ -5,7 +5,7 @@ import { stringifyExactly } from '../../query/present/exact-json.ts';
 
 const MIN_COMPRESSED_BYTES = 1024;
 /** Up to here, compressing takes about as long as handing the work to a thread. */
-const MAX_SYNC_BYTES = 32 * 1024;
+const MAX_SYNC_BYTES = 128 * 1024;
 /** The next levels take up to twice the time, for a tenth fewer bytes. */
 const FAST = { level: 1, params: { [constants.BROTLI_PARAM_QUALITY]: 1 } };
 

@@ -1,6 +1,6 @@
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { SiteSettings } from '../../base/settings.ts';
-import type { Copies } from '../../query/copy.ts';
+import type { Copies } from '../../query/copies.ts';
 import { parseQueryString } from '../../query/params/query-string.ts';
 import type { Reading } from '../../query/reading.ts';
 import { noRoute, RestError } from '../../query/rest-error.ts';
@@ -12,7 +12,8 @@ import { queryOf } from '../api/queries.ts';
 import { statusOf, typed } from '../errors.ts';
 import { type Coding, codingFor, type Encoded, encode } from './encode.ts';
 import { CORS, discoveryLink, headersOf, originOf } from './headers.ts';
-import { createReplyCache, JSON_TYPE, send } from './send.ts';
+import { createReplyCache } from './reply-cache.ts';
+import { JSON_TYPE, send } from './send.ts';
 
 type Request = FastifyRequest<{ Params: { site: string; '*'?: string } }>;
 
@@ -52,23 +53,22 @@ export async function replicaRoutes(
   const isPublic = ({ params }: FastifyRequest): boolean =>
     context.sites.get((params as Request['params']).site)?.settings.publicReplica === true;
 
-  const latest = createReplyCache();
+  const cached = createReplyCache();
 
   async function answer(request: Request, reply: FastifyReply): Promise<FastifyReply> {
     const { settings } = siteNamed(context, request.params.site);
-    const copy = settings.context === 'view' ? await copies(settings.name) : undefined;
-    if (copy?.context !== 'view') throw isEditSite(settings);
+    if (settings.context !== 'view') throw isEditSite(settings);
     // Without `publicReplica`, the guard has asked for the token or a session already, if there is a token.
     const trusted = settings.publicReplica ? hasToken(request, token) : token !== undefined;
     const root = `${originOf(request)}/wp/${settings.name}/wp-json`;
     const coding = codingFor(request.headers['accept-encoding']);
 
-    const key = [copy.serial, trusted, coding, root, request.url].join(' ');
-    let encoded = latest.get(key);
-    if (!encoded) {
-      encoded = await makeReply({ copy, trusted, root, isWanted: wantedBy(settings) }, request, coding);
-      latest.set(key, encoded);
-    }
+    const encoded = await copies(settings.name, async (copy) => {
+      if (copy.context !== 'view') throw isEditSite(settings);
+      return cached(copy.serial, [trusted, coding, root, request.url].join(' '), () =>
+        makeReply({ copy, trusted, root, isWanted: wantedBy(settings) }, request, coding),
+      );
+    });
     reply.header('cache-control', settings.publicReplica && !trusted ? 'no-cache' : 'private, no-cache');
     return send(reply, encoded);
   }
