@@ -64,18 +64,30 @@ const search: Paths =
   (n) =>
     anew(`/wp/v2/posts?search=${nth(words, n)}`);
 
-/** `atLeast` is the target for the ratio to WordPress. Lookups are measured at 100,000 posts too. */
-const LOADS = [
-  { name: 'a crawl with `_embed`, 100 a page', paths: crawl, atLeast: 5, isLookup: false },
+type Load = {
+  name: string;
+  paths: Paths;
+  /** The target for the ratio to WordPress. */
+  atLeast?: number;
+  /** The length of a round. */
+  seconds?: number;
+  /** It is measured at 100,000 posts too. */
+  isLookup?: boolean;
+  /** Another application writes to the same Postgres meanwhile. */
+  isBusy?: boolean;
+};
+
+const LOADS: Load[] = [
+  { name: 'a crawl with `_embed`, 100 a page', paths: crawl, atLeast: 5, seconds: Number.POSITIVE_INFINITY },
   { name: 'a post by slug', paths: bySlug, atLeast: 10, isLookup: true },
+  { name: 'the same, in a busy Postgres', paths: bySlug, isBusy: true },
   { name: "a category's newest ten", paths: byCategory, atLeast: 10, isLookup: true },
-  { name: 'the same, with URLs that repeat', paths: byCategoryAgain, atLeast: 10, isLookup: false },
-  { name: 'search', paths: search, atLeast: 1, isLookup: false },
+  { name: 'the same, with URLs that repeat', paths: byCategoryAgain, atLeast: 10 },
+  { name: 'search', paths: search, atLeast: 1 },
 ];
 
 /** The median rate of each target. They take turns, after a first turn that warms them up and does not count. */
-async function rates(rounds: number, paths: Paths, targets: Target[]): Promise<number[]> {
-  const seconds = paths === crawl ? Number.POSITIVE_INFINITY : SECONDS;
+async function rates(rounds: number, { paths, seconds = SECONDS }: Load, targets: Target[]): Promise<number[]> {
   for (const target of targets) await requestRate(target.root, during(WARMING_SECONDS, paths(target, rounds, rounds)));
   const samples = targets.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
@@ -83,6 +95,16 @@ async function rates(rounds: number, paths: Paths, targets: Target[]): Promise<n
       samples[n]?.push(await requestRate(target.root, during(seconds, paths(target, round, rounds))));
   }
   return samples.map(median);
+}
+
+/** Commits a hundred empty transactions a second, until the function that it returns is called. */
+function keepWriting({ databaseUrl }: Replica): () => Promise<void> {
+  const sql = postgres(databaseUrl, { max: 1 });
+  const timer = setInterval(() => sql`select pg_current_xact_id()`.execute(), 10);
+  return () => {
+    clearInterval(timer);
+    return sql.end();
+  };
 }
 
 async function pagesRead({ databaseUrl }: Replica, condition: string): Promise<number> {
@@ -113,10 +135,14 @@ const figure = (value: number): number => Number(value.toPrecision(3));
 async function compare(rounds: number, site: Target, small: Replica, large: Replica): Promise<void> {
   const rows: (string | number)[][] = [];
   const slowdowns: [string, number][] = [];
-  for (const { name, paths, atLeast, isLookup } of LOADS) {
+  for (const load of LOADS) {
+    const { name, atLeast, isLookup, isBusy } = load;
     console.error(`  ${name}`);
-    const [ofSite = 0, few = 0, many] = await rates(rounds, paths, [site, small, ...(isLookup ? [large] : [])]);
-    const target = `${atLeast}, ${few / ofSite >= atLeast ? 'met' : 'MISSED'}`;
+    const stopWriting = isBusy ? keepWriting(small) : undefined;
+    const targets = [site, small, ...(isLookup ? [large] : [])];
+    const [ofSite = 0, few = 0, many] = await rates(rounds, load, targets).finally(stopWriting);
+    const verdict = few / ofSite >= (atLeast ?? 0) ? 'met' : 'MISSED';
+    const target = atLeast ? `${atLeast}, ${verdict}` : '';
     rows.push([name, figure(ofSite), figure(few), figure(few / ofSite), target, many ? figure(many) : '']);
     if (many) slowdowns.push([name, few / many]);
   }
