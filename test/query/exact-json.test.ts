@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseExactly, stringifyExactly } from '../../src/query/present/exact-json.ts';
+import { parseExactly, writeExactly } from '../../src/query/present/exact-json.ts';
 import { pickFields } from '../../src/query/present/fields.ts';
+
+const written = (value) => String(writeExactly(value));
 
 /** With the spaces that Postgres puts in. */
 function asStored(value) {
@@ -27,19 +29,17 @@ test('bodies are written as they were stored, whatever their text and wherever a
   }));
   const isKept = (bodies) => {
     const read = bodies.map((body) => parseExactly(asStored(body)));
-    expect(stringifyExactly([read, read])).toBe(JSON.stringify([bodies, bodies]));
+    expect(written([read, read])).toBe(JSON.stringify([bodies, bodies]));
   };
   fc.assert(fc.property(fc.array(fc.dictionary(keys, value), { maxLength: 3 }), isKept), { seed: 1, numRuns: 500 });
 });
 
 test('long numbers keep their digits on both sides of a content', () => {
   const body = parseExactly('{"a": [-1234567890123456789], "content": {"rendered": "x"}, "z": 0.12345678901234567891}');
-  expect(stringifyExactly(body)).toBe(
-    '{"a":[-1234567890123456789],"content":{"rendered":"x"},"z":0.12345678901234567891}',
-  );
+  expect(written(body)).toBe('{"a":[-1234567890123456789],"content":{"rendered":"x"},"z":0.12345678901234567891}');
 });
 
 test('`_fields` takes a content for the string that it is', () => {
   const body = parseExactly('{"id": 1, "content": {"rendered": "x", "protected": false}}');
-  expect(stringifyExactly(pickFields(body, ['content.rendered.length']))).toBe('{"content":{"rendered":"x"}}');
+  expect(written(pickFields(body, ['content.rendered.length']))).toBe('{"content":{"rendered":"x"}}');
 });

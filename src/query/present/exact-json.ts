@@ -17,7 +17,7 @@ const MARK_AS_JSON = JSON.stringify(MARK);
 /** What the `JSON.stringify` that is running has met, in order. */
 let unread: string[] = [];
 
-/** A string that is still JSON. Only `stringifyExactly` can write it. */
+/** A string that is still JSON. Only `writeExactly` can write it. */
 export class UnreadString {
   readonly #json: string;
 
@@ -58,11 +58,21 @@ export function parseExactly(json: string): Body {
   return body;
 }
 
-export function stringifyExactly(value: unknown): string {
+/** Joining the pieces first would copy them all once more, at two bytes a letter if one of them needs that. */
+function toBytes(pieces: string[]): Buffer {
+  const bytes = Buffer.allocUnsafe(pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece), 0));
+  let at = 0;
+  for (const piece of pieces) at += bytes.write(piece, at);
+  return bytes;
+}
+
+export function writeExactly(value: unknown): Buffer {
   unread = [];
   const marked = JSON.stringify(value);
   const json = /\\u0000[-\d]/.test(marked)
     ? marked.replace(STRING_OR_MARKED_NUMBER, (match, number) => number ?? match)
     : marked;
-  return json.replaceAll(MARK_AS_JSON, (mark) => unread.shift() ?? mark);
+  return toBytes(
+    json.split(MARK_AS_JSON).flatMap((piece, n) => (n > 0 ? [unread[n - 1] ?? MARK_AS_JSON, piece] : piece)),
+  );
 }

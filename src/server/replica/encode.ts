@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { brotliCompress, brotliCompressSync, constants, gzip, gzipSync } from 'node:zlib';
-import { stringifyExactly } from '../../query/present/exact-json.ts';
+import { writeExactly } from '../../query/present/exact-json.ts';
 
 const MIN_COMPRESSED_BYTES = 1024;
 /** Up to here, compressing takes about as long as handing the work to a thread. */
@@ -37,7 +37,7 @@ async function compress(json: Buffer, coding: Coding): Promise<Buffer> {
 
 /** The ETag covers the total, which can change without the page. */
 export async function encode(value: unknown, headers: Headers, accepted: Coding | undefined): Promise<Encoded> {
-  const json = Buffer.from(stringifyExactly(value));
+  const json = writeExactly(value);
   const digest = createHash('sha1').update(`${headers['X-WP-Total']}`).update(json).digest('base64url');
   const coding = json.length >= MIN_COMPRESSED_BYTES ? accepted : undefined;
   return {
