@@ -20,8 +20,8 @@ function debianTools(): string {
 }
 
 /**
- * Starts the server under `folder`, or a new one, with its default settings, `fsync` too. Debian's is built as providers build theirs.
- * The embedded one is built for size, and without lz4.
+ * Starts the server under `folder`, or a new one, with its default settings, `fsync` too. Debian's is built as providers
+ * build theirs. The embedded one is built for size, and without lz4.
  */
 export async function startPostgres(folder: string, { embedded, settings = [] }: PostgresOptions): Promise<Postgres> {
   if (embedded) return joinEmbedded(folder);
