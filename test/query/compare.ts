@@ -8,6 +8,12 @@ export function comparable(key, value) {
   return typeof value === 'string' ? value.replace(/\/\/\d\.gravatar/, '//gravatar') : value;
 }
 
+/** The known difference in the code with which WordPress 6.5.5 refuses one user in `context=edit`. */
+function currentCode(request, code) {
+  const isOlder = code === 'rest_user_cannot_view' && /\/users\/\d+\?(.*&)?context=edit/.test(request);
+  return isOlder ? 'rest_forbidden_context' : code;
+}
+
 /** All of a reply that a client can depend on, with the API's own address left out. */
 export async function ask(root, request) {
   const response = await fetch(root + request);
@@ -25,7 +31,11 @@ export async function ask(root, request) {
   if (response.ok) return { ...reply, body };
   return {
     ...reply,
-    body: { code: body.code, status: body.data?.status, params: Object.keys(body.data?.params ?? {}) },
+    body: {
+      code: currentCode(request, body.code),
+      status: body.data?.status,
+      params: Object.keys(body.data?.params ?? {}),
+    },
   };
 }
 
