@@ -6,6 +6,8 @@ import { readTarget } from '../../src/db/connection/target.ts';
 import { announce } from '../../src/db/events.ts';
 import { withResource } from '../../src/db/lock.ts';
 import { runReadOnlyQuery } from '../../src/db/read-only-query.ts';
+import { createCopies } from '../../src/query/copies.ts';
+import { queryCopy } from '../../src/query/library.ts';
 import { startEngine } from '../support/engine.ts';
 import { hasPgBouncer, startPgBouncer } from '../support/pgbouncer.ts';
 import { relayed } from '../support/private-services.ts';
@@ -92,6 +94,19 @@ describe.skipIf(!hasPgBouncer || !hasRedis)('PgBouncer in transaction mode, with
     const { sql, config } = await behindPooler('redis', 'transaction', settings);
     await expectSyncs(config, sql, { posts: 250 });
     expect(await doctorSays(config, 'ok')).toMatch(/through a pooler in transaction mode[\s\S]*a trial job was/);
+  });
+
+  test("answers a reader's queries, which follow a change, when each gets another session", async () => {
+    const settings = { server_round_robin: 1, min_pool_size: 4, default_pool_size: 4 };
+    const { sql, config } = await behindPooler('redis', 'transaction', settings);
+    const { context, sync } = await mirrorOn(config, sql);
+    await sync();
+    const copies = createCopies(context.sql, context.sites);
+    const total = async () => (await copies('blog', (copy) => queryCopy(copy, 'posts', 'per_page=1'))).total;
+    for (let n = 0; n < 5; n++) expect(await Promise.all([total(), total(), total()])).toEqual([3, 3, 3]);
+    await sql`delete from wpmirror.entities where id = 1`;
+    expect(await total()).toBe(2);
+    expect((await context.sql`select from pg_prepared_statements`).count).toBe(0);
   });
 
   test('passes events between processes, pooled or not, once they have committed', async () => {
